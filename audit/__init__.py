@@ -1,0 +1,1 @@
+"""Energy audits of motor-pumped wells and pump stations."""

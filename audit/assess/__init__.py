@@ -1,0 +1,1 @@
+"""The table of tests to verdicts, losses, measures and ranks."""

@@ -1,0 +1,49 @@
+"""The `pumpaudit` command.
+
+Every click command named in a module's `COMMANDS` list is a subcommand. Those modules import numpy, pandas and the
+like inside their commands only, so that `--help` is quick.
+"""
+
+import importlib
+import io
+import pkgutil
+import sys
+
+import click
+
+from audit.wording import LANGUAGES, InputError, Message
+
+UNUSABLE_INPUT = 2
+
+
+def build() -> click.Group:
+    group = click.Group(
+        "pumpaudit",
+        help="机井与泵站能效审计。\n\nEnergy audits of motor-pumped wells and pump stations.",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    for module in pkgutil.iter_modules(__path__):
+        for command in getattr(importlib.import_module(f"{__name__}.{module.name}"), "COMMANDS", []):
+            group.add_command(command)
+    return click.version_option(package_name="pumpaudit")(group)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe defaults to a code page that lacks ³, or all of Chinese.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    chosen: dict[str, str] = {}
+    try:
+        build().main(arguments, prog_name="pumpaudit", obj=chosen)
+    except InputError as error:
+        _refuse(error.message, chosen.get("lang"))
+    except OSError as error:
+        _refuse(Message("files.cannot_use", file=error.filename or "", reason=error.strerror), chosen.get("lang"))
+
+
+def _refuse(message: Message, lang: str | None) -> None:
+    for each in [lang] if lang else LANGUAGES:
+        click.echo(message.text(each), err=True)
+    sys.exit(UNUSABLE_INPUT)

@@ -1,0 +1,1 @@
+"""Results to charts, PDFs and workbooks. Nothing is computed here."""

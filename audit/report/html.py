@@ -1,0 +1,37 @@
+"""Templates to HTML, with users' text escaped."""
+
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from audit.report import formats
+from audit.resources import TEMPLATES
+from audit.wording import say
+
+
+@cache
+def environment(lang: str) -> jinja2.Environment:
+    """Templates see `lang`, `t(key, **values)`, `heading(column)`, `unit(column)` and the filters `fixed` and `sig`."""
+    jinja = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    jinja.globals.update(
+        lang=lang,
+        t=lambda key, /, **values: say(key, lang, **values),
+        heading=partial(formats.heading, lang=lang),
+        unit=partial(formats.unit, lang=lang),
+    )
+    jinja.filters.update(fixed=formats.fixed, sig=formats.significant)
+    jinja.tests.update(blank=formats.is_blank)
+    return jinja
+
+
+def render(template: str, lang: str, /, **context: Any) -> Markup:
+    """A file under templates/, filled in. The result can be placed in another template as it is."""
+    return Markup(environment(lang).get_template(template).render(**context))

@@ -1,0 +1,32 @@
+"""The settings that every audit needs: limits, prices, defaults and conversion factors."""
+
+from pydantic import Field
+
+from audit.tomlfile import Strict
+
+
+class Standard(Strict):
+    """A limit on unit energy. Exactly at the limit passes."""
+
+    title: str = ""
+    electric_kwh_per_kt_m: float = Field(gt=2.72, le=30)
+    diesel_kg_per_kt_m: float = Field(gt=0.4, le=10)
+    verified: bool = False
+
+
+class Prices(Strict):
+    currency: str = ""  # blank for yuan, which has a name in each language
+    electricity_per_kwh: float = Field(0.55, gt=0)
+    diesel_per_kg: float = Field(8.5, gt=0)
+
+
+class Defaults(Strict):
+    annual_hours: float = Field(400, gt=0, le=8784)  # the worked example of Li and Zhu
+
+
+class Factors(Strict):
+    diesel_density_kg_l: float = Field(0.84, ge=0.7, le=1)
+    coal_kg_per_kwh: float = Field(0.1229, gt=0)
+    coal_kg_per_kg_diesel: float = Field(1.4571, gt=0)
+    co2_kg_per_kwh: float = Field(0.5306, ge=0)
+    co2_kg_per_kg_diesel: float = Field(3.0959, ge=0)

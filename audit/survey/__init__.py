@@ -1,0 +1,1 @@
+"""People's spreadsheets to the table of tests."""

@@ -1,0 +1,86 @@
+"""Users' TOML files (settings, rigs, cases), validated, with errors that name the key."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from audit.wording import InputError, Message, topic
+
+FORMAT_VERSION = 1
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Strict(BaseModel):
+    """A table in which an unknown key is an error. Its validators may raise `InputError`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
+    """The file's tables, however Notepad saved it. A file without `format_version` is of version 1."""
+    try:
+        tables = tomllib.loads(_decode(Path(path).read_bytes()))
+    except OSError as error:
+        raise InputError("files.cannot_read", file=str(path), reason=error.strerror) from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError("files.not_toml", file=str(path), reason=str(error)) from None
+    version = tables.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise InputError("files.newer_format", file=str(path), version=version)
+    return tables
+
+
+def validate(model: type[Model], tables: Mapping[str, Any], source: str, folder: Path | None = None) -> Model:
+    """`tables` as a `model`. `source` names the file or form in the error.
+
+    Validators find `folder`, against which the file's relative paths count, in ``info.context["folder"]``.
+    """
+    try:
+        return model.model_validate(tables, context={"folder": folder or Path()})
+    except ValidationError as failure:
+        # A misspelt key also makes the right one missing, and the misspelling is the cause.
+        error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+        cause = _cause(model, error)
+        raise InputError("files.bad_key" if key else "files.bad_content", file=source, key=key, cause=cause) from None
+
+
+def load(model: type[Model], path: str | Path) -> Model:
+    return validate(model, read_toml(path), str(path), Path(path).parent)
+
+
+def _decode(content: bytes) -> str:
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("gb18030")
+
+
+def _cause(model: type[BaseModel], error: Mapping[str, Any]) -> Message:
+    context = error.get("ctx", {})
+    if isinstance(context.get("error"), InputError):
+        return context["error"].message
+    if error["type"] == "extra_forbidden":
+        known = set(_keys_at(model, [part for part in error["loc"][:-1] if isinstance(part, str)]))
+        close = difflib.get_close_matches(str(error["loc"][-1]), known, n=1)
+        return Message("files.misspelt_key", close=close[0]) if close else Message("files.unknown_key")
+    kind = error["type"].replace("_parsing", "_type").replace("tuple_", "list_").replace("model_", "dict_")
+    if kind in topic("validation"):
+        return Message(f"validation.{kind}", value=error["input"], **context)
+    return Message("validation.other", value=error["input"], reason=error["msg"])
+
+
+def _keys_at(annotation: Any, path: list[str]) -> Iterator[str]:
+    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
+        for inner in get_args(annotation):
+            yield from _keys_at(inner, path)
+    elif not path:
+        yield from annotation.model_fields
+    elif path[0] in annotation.model_fields:
+        yield from _keys_at(annotation.model_fields[path[0]].annotation, path[1:])
