@@ -1,6 +1,6 @@
 """The waist of the program: one row per pump test, in fixed columns and units, and what is wrong with its rows."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -32,6 +32,16 @@ NUMBER_COLUMNS = (
     *("stated_efficiency_pct", "stated_unit_energy", "efficiency_uncertainty_pct"),
 )
 COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, *NUMBER_COLUMNS)
+# What a test measures. A verdict rests on these, so nothing about them is guessed.
+ELECTRIC_COLUMNS = ("input_power_kw", "energy_kwh", "voltage_v", "current_a", "power_factor")
+FUEL_COLUMNS = ("fuel_kg_h", "fuel_l_h", "fuel_kg", "fuel_l")
+MEASURED_COLUMNS = (
+    *("flow_m3h", "volume_m3", "duration_h", *ELECTRIC_COLUMNS, *FUEL_COLUMNS),
+    *("net_lift_m", "dynamic_level_m", "outlet_height_m", "outlet_pressure_kpa", "total_head_m", "drawdown_m"),
+    "station_head_m",
+)
+USE_COLUMNS = ("annual_volume_m3", "annual_hours", "annual_energy_kwh", "annual_fuel_kg")
+PLACE_COLUMNS = ("county", "township", "village")
 
 # invalid: the row cannot be true, and counts nowhere. doubtful: it counts, but is retested before it is funded.
 Severity = Literal["invalid", "doubtful", "note"]
@@ -60,6 +70,11 @@ class Flag:
     rows: np.ndarray  # positions in the table
     column: str = ""  # the column whose cell to look at
     values: dict[str, Any] = field(default_factory=dict)  # for the wording: an ndarray has one entry per row
+
+    def among(self, wanted: np.ndarray) -> "Flag":
+        """For some of its rows; `wanted` has one entry for each."""
+        values = {name: each[wanted] if isinstance(each, np.ndarray) else each for name, each in self.values.items()}
+        return replace(self, rows=self.rows[wanted], values=values)
 
 
 @dataclass(frozen=True)
@@ -96,3 +111,12 @@ class Survey:
     tests: pd.DataFrame
     flags: list[Flag] = field(default_factory=list)
     sheets: list[SheetReading] = field(default_factory=list)
+
+
+def column_letters(number: int) -> str:
+    """A column as a spreadsheet names it.
+
+    >>> column_letters(1), column_letters(28), column_letters(16384)
+    ('A', 'AB', 'XFD')
+    """
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number > 0 else ""

@@ -1,9 +1,28 @@
 """The settings of the spreadsheet reader."""
 
-from pydantic import Field
+import codecs
+from typing import Literal
+
+from pydantic import Field, field_validator
 
 from audit.tomlfile import Strict
+from audit.wording import InputError
 
 
 class Reading(Strict):
-    map: dict[str, str] = Field(default_factory=dict)
+    map: dict[str, str] = Field(default_factory=dict)  # heading = "column" or "column:unit"
+    headings: dict[str, list[str]] = Field(default_factory=dict)  # column = [further words for it]
+    encoding: str | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _encoding_is_known(cls, name: str | None) -> str | None:
+        try:
+            if name:
+                codecs.lookup(name)
+                b"a".decode(name, "ignore")
+        except LookupError:
+            raise InputError("reading.unknown_encoding", name=name) from None
+        return name

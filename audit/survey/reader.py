@@ -1,39 +1,58 @@
 """Files to one survey."""
 
-import unicodedata
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
 from audit.progress import Progress, silent
-from audit.survey.files import Paths, list_files
-from audit.table import CHOICE_COLUMNS, COLUMNS, NUMBER_COLUMNS, HeadingReading, SheetReading, Survey
-from audit.wording import topic
+from audit.settings import Settings
+from audit.survey.containers import read_grids
+from audit.survey.headings import Headings, parse_mappings
+from audit.survey.register import join_register
+from audit.survey.sheet import read_sheet
+from audit.table import Survey, texts
+from audit.wording import InputError, Message
+
+Mappings = Sequence[str] | Mapping[str, str]
 
 
-def read_survey(paths: Paths, mappings: Any = (), settings: Any = None, progress: Progress = silent) -> Survey:
-    """CSV and xlsx under the standard names, in the standard units."""
-    known = {name: column for column in COLUMNS for name in (column, *topic("columns")[column].values())}
-    known |= mappings if isinstance(mappings, dict) else dict(each.split("=") for each in mappings)
-    choices = {name: choice for choice, names in topic("choices").items() for name in (choice, *names.values())}
-    frames, sheets = [], []
-    for index, path in enumerate(list_files(paths)):
-        raw = (
-            pd.read_excel(path, dtype=str, engine="calamine")
-            if path.suffix == ".xlsx"
-            else pd.read_csv(path, dtype=str)
-        )
-        frame = pd.DataFrame({"source_row": raw.index + 2, "sheet_index": index})
-        headings = []
-        for position, heading in enumerate(raw, 1):
-            column = known.get(unicodedata.normalize("NFKC", heading).split("(")[0].strip())
-            headings.append(HeadingReading(heading, position, column))
-            if column in NUMBER_COLUMNS:
-                frame[column] = pd.to_numeric(raw[heading], errors="coerce").astype(float)
-            elif column == "test_date":
-                frame[column] = pd.to_datetime(raw[heading], errors="coerce")
-            elif column:
-                frame[column] = raw[heading].map(choices) if column in CHOICE_COLUMNS else raw[heading]
-        frames.append(frame)
-        sheets.append(SheetReading(str(path), headings=tuple(headings)))
-    return Survey(pd.concat(frames, ignore_index=True), [], sheets)
+def read_spreadsheets(files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent) -> list[Survey]:
+    """A survey for each table in the files."""
+    asked = parse_mappings(mappings)
+    headings = Headings(parse_mappings(settings.reading.map) | asked, settings.reading.headings)
+    parts = []
+    for done, path in enumerate(files):
+        progress(Message("reading.stage"), done, len(files))
+        grids = read_grids(path, settings.reading.encoding)
+        if not grids:
+            raise InputError("reading.empty_file", file=str(path))
+        while grids:
+            parts += read_sheet(grids.pop(0), headings, settings)
+    if unused := [heading for heading in asked if heading not in headings.used]:
+        raise InputError("reading.unused_mapping", heading=unused[0])
+    return parts
+
+
+def combine(parts: Iterable[Survey]) -> Survey:
+    """One survey from several of one sheet each, with every well named and registers joined to tests."""
+    parts = list(parts)
+    sheets = [part.sheets[0] for part in parts]
+    if not any(len(part.tests) for part in parts):
+        first = next((sheet for sheet in sheets if sheet.headings), sheets[0])
+        cause = Message("reading.no_rows") if first.headings else first.notes[-1]
+        raise InputError("reading.no_wells", file=first.file, cause=cause)
+    nameless = [part for part in parts if len(part.tests) and (texts(part.tests, "well_id") == "").any()]
+    for part in nameless:
+        sheet, names = part.sheets[0], texts(part.tests, "well_id")
+        origin = "-".join(filter(None, (Path(sheet.file).stem, sheet.sheet, ""))) + "-" if len(nameless) > 1 else ""
+        made = f"{origin}row-" + part.tests["source_row"].astype("str")
+        part.tests["well_id"] = names.where(names != "", made)
+    flags, frames, start = [], [], 0
+    for index, part in enumerate(parts):
+        flags += [replace(flag, rows=flag.rows + start) for flag in part.flags]
+        start += len(part.tests)
+        if len(part.tests):
+            frames.append(part.tests.assign(sheet_index=index))
+    return join_register(Survey(pd.concat(frames, ignore_index=True), flags, sheets))
