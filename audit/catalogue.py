@@ -51,7 +51,11 @@ def _read(grid: Grid) -> list[CataloguePump]:
     headings = Headings({heading: Meaning((column,)) for heading, column in _OWN_HEADINGS.items()}, {})
     header = find_header(grid, headings)
     meanings = [headings.meaning(parts) for parts in header.parts] if header else []
-    found = {_ROLES[each.columns[0]]: (index, each) for index, each in enumerate(meanings) if each and each.columns and each.columns[0] in _ROLES}
+    found = {
+        _ROLES[each.columns[0]]: (index, each)
+        for index, each in enumerate(meanings)
+        if each and each.columns and each.columns[0] in _ROLES
+    }
     if not header or not {"model", "flow_m3h", "head_m", "efficiency_pct"} <= set(found):
         return []
     body = grid.part(header.rows.stop)

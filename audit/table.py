@@ -98,6 +98,7 @@ class SheetReading:
     headings: tuple[HeadingReading, ...] = ()
     notes: tuple[Message, ...] = ()
     across: bool = False  # one well to a column; `source_row` is then the column's number
+    field_test: Any = None  # the analysis behind the row, where it comes from a logged test
 
 
 @dataclass

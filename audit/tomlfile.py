@@ -1,6 +1,8 @@
 """Users' TOML files (settings, rigs, cases), validated, with errors that name the key."""
 
 import difflib
+import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -51,6 +53,25 @@ def validate(model: type[Model], tables: Mapping[str, Any], source: str, folder:
 
 def load(model: type[Model], path: str | Path) -> Model:
     return validate(model, read_toml(path), str(path), Path(path).parent)
+
+
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_value(name)
+
+
+def toml_value(value: Any) -> str:
+    """On one line.
+
+    >>> toml_value({"a b": [1.0, "x"], "c": None, "d": True})
+    '{ "a b" = [1, "x"], d = true }'
+    """
+    if isinstance(value, dict):
+        pairs = (f"{toml_key(name)} = {toml_value(each)}" for name, each in value.items() if each is not None)
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return json.dumps(int(value) if is_whole else value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _decode(content: bytes) -> str:

@@ -33,7 +33,9 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
     used, bills, errors = [], [], []
     for side in (old, new):
         used.append(work_kt_m * numbers(side, "unit_energy"))
-        bills.append(used[-1] * savings.by_source(savings.prices(settings), (side["energy_source"] == "diesel").to_numpy()))
+        bills.append(
+            used[-1] * savings.by_source(savings.prices(settings), (side["energy_source"] == "diesel").to_numpy())
+        )
         own_error = numbers(side, "efficiency_uncertainty_pct") / numbers(side, "device_efficiency_pct")
         errors.append(bills[-1] * either(own_error, settings.defaults.test_uncertainty_pct / 100))
     achieved, error = bills[0] - bills[1], np.hypot(*errors)
@@ -65,3 +67,10 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         verdict=texts(new, "verdict").array,
     )
     return table.sort_values("achieved_saving_money", ascending=False, kind="stable", ignore_index=True)
+
+
+def funded_promises(results: pd.DataFrame) -> pd.DataFrame:
+    """A programme promises something only for the wells that it funds."""
+    return results.assign(
+        **{name: results[name].where(results["selected"]) for name in ("package_saving_money", "measures")}
+    )

@@ -57,7 +57,9 @@ def find_doubts(results: pd.DataFrame, measured: Measured, equipment: Equipment,
     notes.flag("problems.equals_static", "doubtful", no_drawdown, "dynamic_level_m")
     townships = group_numbers(results, PLACE_COLUMNS[:2])
     _flag_copies(results, measured, townships, counted, notes)
-    is_comparable = counted & (texts(results, "station_id") == "").to_numpy() & (texts(results, "township") != "").to_numpy()
+    is_comparable = (
+        counted & (texts(results, "station_id") == "").to_numpy() & (texts(results, "township") != "").to_numpy()
+    )
     _flag_outliers("net_lift_m", measured.lift_m, townships, is_comparable, notes)
     efficiency = numbers(results, "device_efficiency_pct")
     _flag_outliers("device_efficiency_pct", efficiency, townships, is_comparable, notes)
@@ -71,7 +73,9 @@ def find_doubts(results: pd.DataFrame, measured: Measured, equipment: Equipment,
     notes.flag("problems.stated_differs", "doubtful", differs, "stated_unit_energy", stated=stated, ours=unit_energy)
 
 
-def _flag_copies(results: pd.DataFrame, measured: Measured, townships: np.ndarray, counted: np.ndarray, notes: Notes) -> None:
+def _flag_copies(
+    results: pd.DataFrame, measured: Measured, townships: np.ndarray, counted: np.ndarray, notes: Notes
+) -> None:
     rows = np.flatnonzero(counted)
     columns = (townships, measured.flow_m3h, measured.lift_m, measured.energy_per_h)
     prints = pd.util.hash_pandas_object(pd.DataFrame(dict(enumerate(each[rows] for each in columns))), index=False)

@@ -21,9 +21,13 @@ def head_ratio(plant: Plant) -> np.ndarray:
 def find(plant: Plant) -> dict[str, np.ndarray]:
     pump = plant.pump_efficiency / np.where(plant.has_pipe, 1, _UNSEEN_PIPE_EFFICIENCY)
     # Very small pumps are under 60 % when new.
-    is_poor = (pump < np.minimum(DUE_FOR_REPLACEMENT, plant.attainable - 0.04)) | (pump < plant.attainable - FAR_BELOW_ATTAINABLE)
+    is_poor = (pump < np.minimum(DUE_FOR_REPLACEMENT, plant.attainable - 0.04)) | (
+        pump < plant.attainable - FAR_BELOW_ATTAINABLE
+    )
     # A worn pump cannot give its rated flow at its rated head, and no sound engine burns more than at full load.
-    holds_duty = (np.abs(plant.flow_m3h / plant.rated_flow_m3h - 1) < 0.12) & (np.abs(plant.head_m / plant.rated_head_m - 1) < 0.12)
+    holds_duty = (np.abs(plant.flow_m3h / plant.rated_flow_m3h - 1) < 0.12) & (
+        np.abs(plant.head_m / plant.rated_head_m - 1) < 0.12
+    )
     burns_too_much = plant.has_motor_size & (plant.input_kw > OVERLOAD * engine_heat_kw(plant.motor_kw, plant.motor_kw))
     is_thirsty = plant.is_diesel & (burns_too_much | (is_poor & holds_duty))
     ratio = head_ratio(plant)
@@ -31,7 +35,8 @@ def find(plant: Plant) -> dict[str, np.ndarray]:
         "oversized_motor": plant.load < np.where(plant.is_diesel, OVERSIZED_ENGINE_LOAD, OVERSIZED_LOAD),
         "overloaded_motor": ~plant.is_diesel & (plant.load > OVERLOAD),
         "low_pump_efficiency": is_poor & ~(is_thirsty & holds_duty),
-        "head_mismatch": (ratio < HEAD_RATIOS[0]) | (ratio > HEAD_RATIOS[1] / np.where(plant.has_pipe, 1, _UNSEEN_PIPE_EFFICIENCY)),
+        "head_mismatch": (ratio < HEAD_RATIOS[0])
+        | (ratio > HEAD_RATIOS[1] / np.where(plant.has_pipe, 1, _UNSEEN_PIPE_EFFICIENCY)),
         "pipe_loss": (plant.pipe_loss_m > PIPE_SHARE * plant.head_m) & (plant.pipe_loss_m > 0.5),
         "throttled_valve": (plant.throttle_m > VALVE_SHARE * plant.head_m) & (plant.throttle_m > 1),
         "excess_drawdown": (plant.drawdown_m > DRAWDOWN_SHARE * plant.lift_m) & (plant.drawdown_m > DRAWDOWN_M),

@@ -110,9 +110,13 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
     assumed: dict[str, np.ndarray] = {"duty_from_model_name": equipment.from_model_name}
     flow, lift, is_diesel, level = measured.flow_m3h, measured.lift_m, measured.is_diesel, measured.dynamic_level_m
     transmission = choice_numbers(tests, "transmission")
-    is_surface = (texts(tests, "station_id") != "").to_numpy() | (either(level, lift) < _DEEPEST_SUCTION_M) | (flow > 400)
+    is_surface = (
+        (texts(tests, "station_id") != "").to_numpy() | (either(level, lift) < _DEEPEST_SUCTION_M) | (flow > 400)
+    )
     likely_type = np.select(
-        [(flow > 700) & (lift < 7), is_surface, is_diesel | (transmission > DIRECT)], [AXIAL, CENTRIFUGAL, LINE_SHAFT], SUBMERSIBLE
+        [(flow > 700) & (lift < 7), is_surface, is_diesel | (transmission > DIRECT)],
+        [AXIAL, CENTRIFUGAL, LINE_SHAFT],
+        SUBMERSIBLE,
     )
     assumed["pump_type"] = equipment.pump_type < 0
     pump_type = np.where(assumed["pump_type"], likely_type, equipment.pump_type).astype(np.int8)
@@ -144,7 +148,9 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
     assumed["ie1_motor"] = ~is_diesel & np.isnan(stated) & (pump_type != SUBMERSIBLE)
     assumed["engine_burn"] = is_diesel
     is_odd_size = np.isnan(stated) & (np.clip(motor_kw, *motors.CLASS_RANGE_KW) != motor_kw)
-    assumed["motor_fit_range"] = ~is_diesel & ((motor_shaft < 0.25 * motor_kw) | (motor_shaft > 1.05 * motor_kw) | is_odd_size)
+    assumed["motor_fit_range"] = ~is_diesel & (
+        (motor_shaft < 0.25 * motor_kw) | (motor_shaft > 1.05 * motor_kw) | is_odd_size
+    )
 
     material = choice_numbers(tests, "pipe_material")
     needed_length = either(level, lift) + _SETTING_BELOW_LEVEL_M + either(given("outlet_height_m"), 0)
@@ -171,7 +177,9 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
     drive = np.maximum(drive, water_kw / motor_shaft)
 
     stages = either(equipment.stages, np.where(pump_type >= CENTRIFUGAL, 1, np.nan))
-    best, assumed["benchmark_range"] = attainable_efficiency(pump_type, flow, water_kw / per_metre_kw / stages, given("pump_speed_rpm"))
+    best, assumed["benchmark_range"] = attainable_efficiency(
+        pump_type, flow, water_kw / per_metre_kw / stages, given("pump_speed_rpm")
+    )
     drawdown = np.clip(either(level - numbers(tests, "static_level_m"), given("drawdown_m")), 0, lift)
     plant = Plant(
         is_diesel=is_diesel,
@@ -209,12 +217,16 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
 def loss_columns(plant: Plant) -> dict[str, np.ndarray]:
     """The parts named `loss_…_kw` and `water_power_kw` add up to the input."""
     pump_shaft = plant.motor_shaft_kw * plant.transmission_efficiency
-    pipe, valve, lift = (energy.water_power_kw(plant.flow_m3h, m) for m in (plant.pipe_loss_m, plant.throttle_m, plant.lift_m))
+    pipe, valve, lift = (
+        energy.water_power_kw(plant.flow_m3h, m) for m in (plant.pipe_loss_m, plant.throttle_m, plant.lift_m)
+    )
     return {
         "motor_load_pct": 100 * plant.load,
         "motor_efficiency_pct": 100 * plant.motor_shaft_kw / (plant.input_kw - plant.cable_kw),
         "pump_efficiency_pct": 100 * plant.pump_efficiency,
-        "pipe_efficiency_pct": np.where(plant.has_pipe | (plant.throttle_m > 0), 100 * plant.lift_m / plant.head_m, np.nan),
+        "pipe_efficiency_pct": np.where(
+            plant.has_pipe | (plant.throttle_m > 0), 100 * plant.lift_m / plant.head_m, np.nan
+        ),
         "attainable_pump_efficiency_pct": 100 * plant.attainable,
         "loss_cable_kw": plant.cable_kw,
         "loss_motor_kw": plant.input_kw - plant.cable_kw - plant.motor_shaft_kw,
@@ -224,3 +236,28 @@ def loss_columns(plant: Plant) -> dict[str, np.ndarray]:
         "loss_throttle_kw": valve,
         "water_power_kw": lift,
     }
+
+
+def evidence(plant: Plant) -> dict[str, float]:
+    """The figures that the findings of one set quote."""
+    water_kw = energy.water_power_kw(plant.flow_m3h, plant.head_m)
+    sound_heat_kw = engine_heat_kw(water_kw / plant.attainable / plant.transmission_efficiency, plant.motor_kw)
+    figures = {
+        **{
+            "pump_type": plant.pump_type,
+            "motor_kw": plant.motor_kw,
+            "shaft_kw": plant.motor_shaft_kw,
+            "load": plant.load,
+        },
+        **{"pump": plant.pump_efficiency, "attainable": plant.attainable, "power_factor": plant.power_factor},
+        **{"rated_head_m": plant.rated_head_m, "needed_m": plant.lift_m + plant.pipe_loss_m, "head_m": plant.head_m},
+        **{"pipe_m": plant.pipe_loss_m, "pipe_share": plant.pipe_loss_m / plant.head_m},
+        **{"throttle_m": plant.throttle_m, "throttle_share": plant.throttle_m / plant.head_m},
+        **{"drawdown_m": plant.drawdown_m, "drawdown_share": plant.drawdown_m / plant.lift_m},
+        "belt_kw": plant.motor_shaft_kw * (1 - plant.transmission_efficiency),
+        **{
+            "fuel_kg_h": plant.input_kw / energy.DIESEL_KWH_PER_KG,
+            "sound_kg_h": sound_heat_kw / energy.DIESEL_KWH_PER_KG,
+        },
+    }
+    return {name: float(values[0]) for name, values in figures.items()}

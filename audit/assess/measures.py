@@ -11,7 +11,14 @@ from audit.assess.codes import either, known
 from audit.assess.losses import Plant
 from audit.catalogue import CataloguePump
 from audit.physics import energy, motors, pipes
-from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, ratio_for_duty, trim_efficiency_share, typical_pump
+from audit.physics.pump_curves import (
+    Pump,
+    Quadratic,
+    crossing_flow,
+    ratio_for_duty,
+    trim_efficiency_share,
+    typical_pump,
+)
 from audit.settings import Settings
 
 Package = tuple[str, ...]
@@ -22,7 +29,11 @@ _ON_THE_PUMP: tuple[Package, ...] = (
 PACKAGES: tuple[Package, ...] = tuple(
     package
     for parts in itertools.product(
-        _ON_THE_PUMP, ((), ("right_size_motor",)), ((), ("widen_pipe",), ("shorten_pipe",)), ((), ("direct_drive",)), ((), ("clean_well",))
+        _ON_THE_PUMP,
+        ((), ("right_size_motor",)),
+        ((), ("widen_pipe",), ("shorten_pipe",)),
+        ((), ("direct_drive",)),
+        ((), ("clean_well",)),
     )
     if (package := sum(parts, ()))
     # A new set, or a motor in place of an engine, is of the right size and directly coupled already.
@@ -65,9 +76,12 @@ def applicable(plant: Plant, found: dict[str, np.ndarray]) -> dict[str, np.ndarr
         "replace_pump": np.ones(len(has_belt), bool),
         "electrify": plant.is_diesel,
         "right_size_motor": ~plant.is_diesel & (plant.load < 0.6),
-        "widen_pipe": is_lossy & (pipes.bore_for_velocity_mm(plant.flow_m3h, ECONOMIC_VELOCITY_M_S) > plant.pipe_diameter_mm),
+        "widen_pipe": is_lossy
+        & (pipes.bore_for_velocity_mm(plant.flow_m3h, ECONOMIC_VELOCITY_M_S) > plant.pipe_diameter_mm),
         # Column pipe hung far below the water. A longer run than the well is deep leads somewhere, and stays.
-        "shorten_pipe": is_lossy & (plant.pipe_length_m > 1.4 * plant.needed_length_m) & (plant.pipe_length_m < plant.well_depth_m),
+        "shorten_pipe": is_lossy
+        & (plant.pipe_length_m > 1.4 * plant.needed_length_m)
+        & (plant.pipe_length_m < plant.well_depth_m),
         "direct_drive": has_belt & (plant.pump_type != losses.LINE_SHAFT),
         "clean_well": found["excess_drawdown"],
     }
@@ -80,7 +94,9 @@ def _best_efficiency(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
     by_flow = plant.flow_m3h / plant.rated_flow_m3h
     share = np.clip(either(np.where(by_flow > 1, by_flow, np.minimum(by_head, 1)), by_head, 1), 0.5, 1.4)
     share = np.where(np.isnan(by_flow), either(by_head, 1), share)
-    best = np.minimum(plant.pump_efficiency / (share * (2 - share)), np.maximum(plant.attainable, plant.pump_efficiency))
+    best = np.minimum(
+        plant.pump_efficiency / (share * (2 - share)), np.maximum(plant.attainable, plant.pump_efficiency)
+    )
     offset = np.sqrt(np.maximum(1 - plant.pump_efficiency / best, 0))
     return best, np.where(share > 1, 1 + offset, 1 - offset)
 
@@ -102,7 +118,11 @@ def evaluate(package: Package, plant: Plant, settings: Settings, catalogue: Sequ
     best, share = _best_efficiency(plant)
     wanted = np.minimum(most, flow / np.maximum(share, 1))
     is_diesel = plant.is_diesel & (not has("electrify"))
-    pump_type = np.where(has("electrify") & has("replace_pump") & (plant.pump_type == losses.LINE_SHAFT), losses.SUBMERSIBLE, plant.pump_type)
+    pump_type = np.where(
+        has("electrify") & has("replace_pump") & (plant.pump_type == losses.LINE_SHAFT),
+        losses.SUBMERSIBLE,
+        plant.pump_type,
+    )
     model, price, catalogue_kw = np.full(len(flow), -1), np.full(len(flow), np.nan), np.full(len(flow), np.nan)
 
     if has("replace_pump") and catalogue:
@@ -112,7 +132,10 @@ def evaluate(package: Package, plant: Plant, settings: Settings, catalogue: Sequ
         new_flow = wanted
         head = system(new_flow)
         stage_head = np.where(pump_type >= losses.CENTRIFUGAL, head, np.nan)
-        efficiency = losses.attainable_efficiency(pump_type, new_flow, stage_head, np.full(len(flow), np.nan))[0] - NEW_PUMP_SHORTFALL
+        efficiency = (
+            losses.attainable_efficiency(pump_type, new_flow, stage_head, np.full(len(flow), np.nan))[0]
+            - NEW_PUMP_SHORTFALL
+        )
     else:
         if has("overhaul_pump"):
             best = np.maximum(best, plant.attainable - OVERHAUL_SHORTFALL)
@@ -121,11 +144,15 @@ def evaluate(package: Package, plant: Plant, settings: Settings, catalogue: Sequ
     new_flow = np.where(new_flow >= _LEAST_FLOW_SHARE * np.minimum(flow, most), new_flow, np.nan)
 
     is_new_motor = (has("replace_pump") | has("right_size_motor") | has("electrify")) & ~is_diesel
-    drive = np.where(has("direct_drive") | (is_new_motor & (not has("right_size_motor"))), 1, plant.transmission_efficiency)
+    drive = np.where(
+        has("direct_drive") | (is_new_motor & (not has("right_size_motor"))), 1, plant.transmission_efficiency
+    )
     shaft = energy.water_power_kw(new_flow, head) / efficiency / drive
     new_size = np.fmax(catalogue_kw, motors.next_motor_size_kw(np.where(known(catalogue_kw), 1, MOTOR_MARGIN) * shaft))
     motor_kw = np.where(is_new_motor, new_size, plant.motor_kw)
-    rated = np.where(is_new_motor, losses.rated_motor_efficiency(pump_type, motor_kw, "IE3"), plant.motor_rated_efficiency)
+    rated = np.where(
+        is_new_motor, losses.rated_motor_efficiency(pump_type, motor_kw, "IE3"), plant.motor_rated_efficiency
+    )
     drawn = np.where(is_diesel, losses.engine_heat_kw(shaft, motor_kw), motors.motor_input_kw(shaft, motor_kw, rated))
     # Where the motor stays, so does whatever its model missed at today's point.
     today = np.where(
@@ -148,7 +175,9 @@ def evaluate(package: Package, plant: Plant, settings: Settings, catalogue: Sequ
         costs[name] = cost.fixed + cost.per_unit * units.get(name, motor_kw)
     if has("replace_pump"):
         costs["replace_pump"] = either(settings.retrofit.costs.replace_pump.fixed + price, costs["replace_pump"])
-    return Outcome(new_flow, lift(new_flow), head, np.where(is_sound, drawn, np.nan), motor_kw, bore, is_diesel, model, costs)
+    return Outcome(
+        new_flow, lift(new_flow), head, np.where(is_sound, drawn, np.nan), motor_kw, bore, is_diesel, model, costs
+    )
 
 
 def _adjust(
@@ -158,12 +187,17 @@ def _adjust(
     ratio = ratio_for_duty(pump.head, wanted, system(wanted))
     share = np.ones(len(wanted))
     if "trim_pump" in package:
-        stages = either(plant.stages, np.where(plant.pump_type <= losses.LINE_SHAFT, np.round(plant.head_m / _USUAL_STAGE_M), 1))
+        stages = either(
+            plant.stages, np.where(plant.pump_type <= losses.LINE_SHAFT, np.round(plant.head_m / _USUAL_STAGE_M), 1)
+        )
         stages = np.maximum(stages, 1)
         # Rounded down a little: a tenth less flow is better than a throttled stage.
         kept = np.clip(np.ceil(stages * system(0.9 * wanted) / pump.head(0.9 * wanted)), 1, stages) / stages
         ratio = np.where(stages > 1, 1, np.clip(ratio, _LEAST_TRIM, 1))
-        pump, share = pump.scaled(ratio, kept), np.where((kept < 1) | (ratio < 0.98), trim_efficiency_share(ratio), np.nan)
+        pump, share = (
+            pump.scaled(ratio, kept),
+            np.where((kept < 1) | (ratio < 0.98), trim_efficiency_share(ratio), np.nan),
+        )
         most = np.minimum(most, plant.flow_m3h)
     elif {"change_speed", "fit_frequency_drive"} & set(package):
         pump, share = pump.scaled(np.clip(ratio, _LEAST_SPEED, 1)), np.where(ratio < 0.98, 1, np.nan)

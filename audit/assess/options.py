@@ -62,7 +62,11 @@ def weigh(
 
 
 def _weigh_one(
-    package: measures.Package, candidates: Candidates, among: np.ndarray, settings: Settings, catalogue: Sequence[CataloguePump]
+    package: measures.Package,
+    candidates: Candidates,
+    among: np.ndarray,
+    settings: Settings,
+    catalogue: Sequence[CataloguePump],
 ) -> dict[str, np.ndarray]:
     plant, volume, retrofit = candidates.plant[among], candidates.volume_m3[among], settings.retrofit
     after = measures.evaluate(package, plant, settings, catalogue)
@@ -71,7 +75,9 @@ def _weigh_one(
     used_before, used_after = volume * rate_before / plant.flow_m3h, volume * rate_after / after.flow_m3h
 
     def valued(factors: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
-        return used_before * savings.by_source(factors, plant.is_diesel), used_after * savings.by_source(factors, after.is_diesel)
+        return used_before * savings.by_source(factors, plant.is_diesel), used_after * savings.by_source(
+            factors, after.is_diesel
+        )
 
     bill_before, bill_after = valued(savings.prices(settings))
     money = bill_before - bill_after
@@ -82,7 +88,9 @@ def _weigh_one(
     lives = {name: annuity(getattr(retrofit.costs, name).life_years, retrofit.discount_rate_pct) for name in costs}
     outlay = sum(cost * max(1, horizon / lives[name]) for name, cost in costs.items())
     cost = np.sum(list(costs.values()), axis=0)
-    error = np.hypot(candidates.test_error[among] * bill_before, np.where(plant.has_pipe, *_ESTIMATE_ERRORS) * bill_after)
+    error = np.hypot(
+        candidates.test_error[among] * bill_before, np.where(plant.has_pipe, *_ESTIMATE_ERRORS) * bill_after
+    )
     # For a small change most of both errors cancels.
     error = np.minimum(error, 0.5 * money)
     unit_energy = energy.unit_energy(rate_after, after.flow_m3h, after.lift_m)
@@ -113,7 +121,9 @@ def irrigation_effects(results: pd.DataFrame, settings: Settings) -> pd.DataFram
     """For open-outlet wells, the yearly change with each method: less water at more head, at today's efficiency."""
     methods = settings.retrofit.irrigation
     is_open = texts(results, "irrigation_method").isin(["", "flood"]) & (texts(results, "station_id") == "")
-    is_open &= ~(numbers(results, "outlet_pressure_kpa") > 50) & ~texts(results, "well_use").str.contains("饮|生活|供水")
+    is_open &= ~(numbers(results, "outlet_pressure_kpa") > 50) & ~texts(results, "well_use").str.contains(
+        "饮|生活|供水"
+    )
     wells = np.flatnonzero(is_open.to_numpy() & results["counted"].to_numpy())
     lift, volume, bill = (numbers(results, name)[wells] for name in ("net_lift_m", "volume_used_m3", "annual_cost"))
     rows = []
@@ -121,4 +131,6 @@ def irrigation_effects(results: pd.DataFrame, settings: Settings) -> pd.DataFram
         share = methods.flood.application_efficiency_pct / method.application_efficiency_pct
         saved = bill * (1 - share * (lift + method.pressure_head_m - methods.flood.pressure_head_m) / lift)
         rows.append((name, len(wells), (volume * (1 - share)).sum(), saved.sum(), int((saved < 0).sum())))
-    return pd.DataFrame(rows, columns=["irrigation_method", "wells_counted", "water_saved_m3", "money_saved", "wells_dearer"])
+    return pd.DataFrame(
+        rows, columns=["irrigation_method", "wells_counted", "water_saved_m3", "money_saved", "wells_dearer"]
+    )

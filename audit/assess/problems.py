@@ -50,17 +50,24 @@ def _table(tests: pd.DataFrame, flag: Flag, sheets: list[SheetReading], lang: st
     source_rows, sheet_of = tests["source_row"].to_numpy()[flag.rows], tests["sheet_index"].to_numpy()[flag.rows]
     candidates = (flag.column, *_SOURCES.get(flag.column, ()))
     # A sheet may have a column for a figure that this row gives by another route.
-    is_filled = [tests[name].notna().to_numpy()[flag.rows] if name in tests else np.ones(len(flag.rows), bool) for name in candidates]
+    is_filled = [
+        tests[name].notna().to_numpy()[flag.rows] if name in tests else np.ones(len(flag.rows), bool)
+        for name in candidates
+    ]
     cell, heading = np.full(len(flag.rows), "", object), np.full(len(flag.rows), "", object)
     is_about_a_blank = flag.key.startswith("problems.no_") or "text" in flag.values
     for index in np.unique(sheet_of):
         sheet, is_open = sheets[index], sheet_of == index
         headings = {each.column: each for each in reversed(sheet.headings) if each.position}
-        present = [(headings[name], filled) for name, filled in zip(candidates, is_filled, strict=True) if name in headings]
+        present = [
+            (headings[name], filled) for name, filled in zip(candidates, is_filled, strict=True) if name in headings
+        ]
         for found, filled in [*([] if is_about_a_blank else present), *((each, True) for each, _ in present[:1])]:
             rows = np.flatnonzero(is_open & filled)
             letters, numbers = column_letters(found.position), source_rows[rows].tolist()
-            cell[rows] = [f"{column_letters(each)}{found.position}" if sheet.across else f"{letters}{each}" for each in numbers]
+            cell[rows] = [
+                f"{column_letters(each)}{found.position}" if sheet.across else f"{letters}{each}" for each in numbers
+            ]
             heading[rows], is_open[rows] = found.heading, False
     texts = {
         "file": np.array([sheet.file for sheet in sheets], object)[sheet_of],

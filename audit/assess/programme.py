@@ -57,7 +57,10 @@ def choose(market: Market, budget: float, floors: np.ndarray, caps: np.ndarray) 
     """`floors` and `caps` are of each township's spending."""
     if not len(market.cost):
         return Choice(np.array([], int), 0.0, 0.0, 0 * floors)
-    floors = np.minimum(floors, np.bincount(market.township[market.starts], np.maximum.reduceat(market.cost, market.starts), len(floors)))
+    floors = np.minimum(
+        floors,
+        np.bincount(market.township[market.starts], np.maximum.reduceat(market.cost, market.starts), len(floors)),
+    )
     if floors.sum() > budget:
         raise InputError("retrofit.floors_over_budget", floors=floors.sum(), budget=budget)
     price, prices = _prices(market, budget, floors, caps)
@@ -126,7 +129,9 @@ def _solve(
     whole = max(abs(market.value[taken].sum()), 1)
     gap = min(0.2, GAP / 2 * max(1, whole / max(whole - settled + market.value[free].max(), 1)))
     options = {"mip_rel_gap": gap, "time_limit": _SOLVER_SECONDS}
-    solution = optimize.milp(-market.value[free], constraints=constraints, integrality=1, bounds=optimize.Bounds(0, 1), options=options)
+    solution = optimize.milp(
+        -market.value[free], constraints=constraints, integrality=1, bounds=optimize.Bounds(0, 1), options=options
+    )
     if solution.x is None:
         return None
     return np.sort(np.concatenate([fixed, free[solution.x > 0.5]])), settled - solution.mip_dual_bound
@@ -137,4 +142,6 @@ def frontier(market: Market, saving: np.ndarray, steps: int = 40) -> tuple[np.nd
     ratios = market.value / np.maximum(market.cost, 1)
     prices = np.quantile(np.maximum.reduceat(ratios, market.starts), np.linspace(1, 0, steps))
     bought = [market.buy(price)[0] for price in (*np.maximum(prices, 0), 0)]
-    return np.array([0, *(market.cost[each].sum() for each in bought)]), np.array([0, *(saving[each].sum() for each in bought)])
+    return np.array([0, *(market.cost[each].sum() for each in bought)]), np.array(
+        [0, *(saving[each].sum() for each in bought)]
+    )

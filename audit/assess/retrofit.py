@@ -40,7 +40,10 @@ class Diagnosis:
         self.options = pd.DataFrame({name: np.array([], int) for name in RANKING_COLUMNS})
 
     def model(self, rows: np.ndarray) -> tuple[losses.Plant, dict[str, np.ndarray]]:
-        measured, equipment = (type(each)(*(getattr(each, field.name)[rows] for field in fields(each))) for each in (self.measured, self.equipment))
+        measured, equipment = (
+            type(each)(*(getattr(each, field.name)[rows] for field in fields(each)))
+            for each in (self.measured, self.equipment)
+        )
         with np.errstate(invalid="ignore", divide="ignore"):
             return losses.model_plants(self.results.iloc[rows], measured, equipment)
 
@@ -50,7 +53,10 @@ class Diagnosis:
         has_room = (numbers(self.results, "annual_saving")[rows] > 0) | (self.results["verdict"].array[rows] == "fail")
         wanted = self.results["counted"].to_numpy()[rows] & (has_room | np.any(list(found.values()), axis=0))
         rows, plant = rows[wanted], plant[wanted]
-        error = numbers(self.results, "efficiency_uncertainty_pct")[rows] / numbers(self.results, "device_efficiency_pct")[rows]
+        error = (
+            numbers(self.results, "efficiency_uncertainty_pct")[rows]
+            / numbers(self.results, "device_efficiency_pct")[rows]
+        )
         applicable = measures.applicable(plant, {name: mask[wanted] for name, mask in found.items()})
         error = either(error, self.settings.defaults.test_uncertainty_pct / 100)
         return Candidates(rows, plant, applicable, numbers(self.results, "volume_used_m3")[rows], error)
@@ -62,7 +68,11 @@ class Diagnosis:
         for rows in _chunks(valid):
             progress(Message("retrofit.stage"), int(np.searchsorted(valid, rows[:1]).sum()), len(valid))
             plant, assumed = self.model(rows)
-            for store, parts, blank in ((columns, losses.loss_columns(plant), np.nan), (found, findings.find(plant), False), (notes.assumed, assumed, False)):
+            for store, parts, blank in (
+                (columns, losses.loss_columns(plant), np.nan),
+                (found, findings.find(plant), False),
+                (notes.assumed, assumed, False),
+            ):
                 for name, values in parts.items():
                     if name not in store:
                         store[name] = np.full(count, blank)
@@ -140,7 +150,9 @@ class Diagnosis:
         return pd.Categorical.from_codes(positions, pd.Index([each.model for each in self.catalogue], dtype="str"))
 
     def _named(self, frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.assign(measures=PACKAGE_NAMES[frame["package"]].array, order_model=self._model_names(frame["order_model"]))
+        return frame.assign(
+            measures=PACKAGE_NAMES[frame["package"]].array, order_model=self._model_names(frame["order_model"])
+        )
 
 
 _ADVICE_FIGURES = (
@@ -168,5 +180,8 @@ def purchases(results: pd.DataFrame) -> pd.DataFrame:
         "order_motor_kw": items["order_motor_kw"].where(has_size),
         "order_pipe_mm": items["order_pipe_mm"].where(is_pipe),
     }
-    table = pd.DataFrame({name: each.array for name, each in sizes.items()} | {"quantity": 1, "order_pipe_m": items["order_pipe_m"].where(is_pipe).array})
+    table = pd.DataFrame(
+        {name: each.array for name, each in sizes.items()}
+        | {"quantity": 1, "order_pipe_m": items["order_pipe_m"].where(is_pipe).array}
+    )
     return table.groupby(list(sizes), dropna=False, as_index=False).sum(min_count=1)

@@ -73,7 +73,9 @@ def measure(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Measured:
     # With no word on the outlet, the levels only set a floor under a net lift that is given outright.
     is_open = np.isnan(given("outlet_height_m")) & np.isnan(given("outlet_pressure_kpa"))
     lift = first("net_lift_m", ("levels", np.where(is_open & (given("net_lift_m") > level), np.nan, from_levels)))
-    notes.assumed["outlet_at_ground"] = np.isnan(given("net_lift_m")) & known(level) & np.isnan(given("outlet_height_m"))
+    notes.assumed["outlet_at_ground"] = (
+        np.isnan(given("net_lift_m")) & known(level) & np.isnan(given("outlet_height_m"))
+    )
     notes.assumed["lift_is_station_head"] = np.isnan(lift) & known(given("station_head_m"))
     lift = either(lift, given("station_head_m"))
     notes.assumed["lift_is_total_head"] = np.isnan(lift) & known(given("total_head_m"))

@@ -47,7 +47,9 @@ def passes(unit_energy: np.ndarray, limit: np.ndarray) -> np.ndarray:
     return unit_energy <= limit * (1 + 1e-12)
 
 
-def yearly_hours(tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, settings: Settings, notes: Notes) -> np.ndarray:
+def yearly_hours(
+    tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, settings: Settings, notes: Notes
+) -> np.ndarray:
     flow, rate = (np.where(is_valid, each, np.nan) for each in (measured.flow_m3h, measured.energy_per_h))
     bought = np.where(measured.is_diesel, numbers(tests, "annual_fuel_kg"), numbers(tests, "annual_energy_kwh"))
     routes = {
@@ -72,7 +74,9 @@ def yearly_hours(tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, 
     return np.where(notes.assumed["default_hours"], settings.defaults.annual_hours, hours)
 
 
-def yearly_columns(measured: Measured, unit_energy: np.ndarray, hours: np.ndarray, settings: Settings) -> dict[str, np.ndarray]:
+def yearly_columns(
+    measured: Measured, unit_energy: np.ndarray, hours: np.ndarray, settings: Settings
+) -> dict[str, np.ndarray]:
     is_diesel, factors = measured.is_diesel, settings.factors
     price = by_source(prices(settings), is_diesel)
     used, volume = hours * measured.energy_per_h, hours * measured.flow_m3h

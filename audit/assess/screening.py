@@ -19,10 +19,14 @@ _SUPPLIES_MAINS = "饮|生活|供水|消防|drink|domestic"
 def screen(tests: pd.DataFrame, equipment: Equipment, is_untested: np.ndarray, settings: Settings) -> dict[str, object]:
     """Points, up to 3 for head, 2 for motor, 2 for age and 3 for use; each grows from where its reason begins."""
     defaults, methods = settings.defaults, settings.retrofit.irrigation
-    level = either(positive(numbers(tests, "dynamic_level_m")), positive(numbers(tests, "static_level_m")) + defaults.drawdown_m)
+    level = either(
+        positive(numbers(tests, "dynamic_level_m")), positive(numbers(tests, "static_level_m")) + defaults.drawdown_m
+    )
     pressures = {name: method.pressure_head_m for name, method in methods}
     pressure = either(texts(tests, "irrigation_method").map(pressures).to_numpy(float), 0)
-    pressure[texts(tests, "well_use").str.contains(_SUPPLIES_MAINS, case=False).to_numpy()] = defaults.mains_pressure_head_m
+    pressure[texts(tests, "well_use").str.contains(_SUPPLIES_MAINS, case=False).to_numpy()] = (
+        defaults.mains_pressure_head_m
+    )
     lift = either(positive(numbers(tests, "net_lift_m")), level + _OUTLET_M + pressure)
     head_ratio = equipment.rated_head_m / (_PIPE_ALLOWANCE * lift)
     duty_kw = water_power_kw(equipment.rated_flow_m3h, either(_PIPE_ALLOWANCE * lift, equipment.rated_head_m))
@@ -48,7 +52,12 @@ def screen(tests: pd.DataFrame, equipment: Equipment, is_untested: np.ndarray, s
     reasons = {name: is_untested & (part > 0) for name, part in parts.items()}
     reasons["no_pump_data"] = is_untested & np.isnan(equipment.rated_head_m) & np.isnan(equipment.motor_kw)
     figures = {
-        **{"screening_rank": rank, "screening_points": points, "likely_lift_m": lift, "screening_head_ratio": head_ratio},
+        **{
+            "screening_rank": rank,
+            "screening_points": points,
+            "likely_lift_m": lift,
+            "screening_head_ratio": head_ratio,
+        },
         **{"screening_motor_ratio": motor_ratio, "screening_age_years": age, "likely_energy_kwh": use_kwh},
     }
     columns: dict[str, object] = {name: np.where(is_untested, each, np.nan) for name, each in figures.items()}

@@ -87,6 +87,10 @@ def stations(results: pd.DataFrame, settings: Settings, notes: Notes) -> pd.Data
     limit = savings.by_source(savings.limits(settings), is_diesel)
     table.insert(1, "station_efficiency_pct", 100 * savings.device_efficiency(unit_energy, is_diesel))
     table.insert(2, "unit_energy", unit_energy)
-    table.insert(3, "verdict", np.select([np.isnan(unit_energy), savings.passes(unit_energy, limit)], ["invalid", "pass"], "fail"))
+    table.insert(
+        3,
+        "verdict",
+        np.select([np.isnan(unit_energy), savings.passes(unit_energy, limit)], ["invalid", "pass"], "fail"),
+    )
     table = table.assign(station_head_m=head, limit=limit, head_assumed=table["head_assumed"] > 0)
     return table.sort_values("annual_saving_money", ascending=False, kind="stable", ignore_index=True)

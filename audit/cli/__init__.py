@@ -11,6 +11,7 @@ import sys
 
 import click
 
+from audit.cli.options import printable
 from audit.wording import LANGUAGES, InputError, Message
 
 UNUSABLE_INPUT = 2
@@ -45,5 +46,5 @@ def main(arguments: list[str] | None = None) -> None:
 
 def _refuse(message: Message, lang: str | None) -> None:
     for each in [lang] if lang else LANGUAGES:
-        click.echo(message.text(each), err=True)
+        click.echo(printable(message.text(each)), err=True)
     sys.exit(UNUSABLE_INPUT)

@@ -41,7 +41,9 @@ def decode_model(name: str) -> Nameplate:
     text = re.sub("[×*]", "X", re.sub("[—–−~_]", "-", text))
     for pattern, pump_type, names in _FORMS:
         if found := re.match(pattern, text):
-            read = {field: float(each) for field, each in zip(names, found.groups(), strict=True) if each and float(each)}
+            read = {
+                field: float(each) for field, each in zip(names, found.groups(), strict=True) if each and float(each)
+            }
             if "stage_head_m" in read:
                 read["head_m"] = read.pop("stage_head_m") * read.get("stages", math.nan)
             return Nameplate(pump_type, **read)

@@ -35,17 +35,18 @@ def significant(value: Any, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def unit(column: str, lang: str) -> str:
-    return say(f"units.{column}", lang) if column in topic("units") else ""
+def unit(column: str, lang: str, money: str = "") -> str:
+    """`money` is the settings' currency."""
+    return say(f"units.{column}", lang, money=currency(money, lang)) if column in topic("units") else ""
 
 
-def heading(column: str, lang: str) -> str:
+def heading(column: str, lang: str, money: str = "") -> str:
     """A column's name with its unit.
 
     >>> heading("net_lift_m", "en")
     'Net lift (m)'
     """
-    return with_unit(say(f"columns.{column}", lang), unit(column, lang), lang)
+    return with_unit(say(f"columns.{column}", lang), unit(column, lang, money), lang)
 
 
 def with_unit(name: str, unit_name: str, lang: str) -> str:
@@ -57,3 +58,24 @@ def with_unit(name: str, unit_name: str, lang: str) -> str:
 def currency(name: str, lang: str) -> str:
     """The settings' currency, which is blank for yuan."""
     return name or ("元" if lang == "zh" else "yuan")
+
+
+def named_codes(codes: Any, wording: str, lang: str) -> str:
+    """Codes joined by ";", in words.
+
+    >>> named_codes("pass;fail", "choices", "en")
+    'Pass; Fail'
+    """
+    names = [] if is_blank(codes) else [say(f"{wording}.{code}", lang) for code in codes.split(";")]
+    return ("；" if lang == "zh" else "; ").join(names)
+
+
+def beside_limit(unit_energy: float, limit: float) -> str:
+    """With as many decimals as it takes for a failure not to look like the limit itself.
+
+    >>> beside_limit(7.6018, 5), beside_limit(5.0004, 5)
+    ('7.60', '5.0004')
+    """
+    is_over = unit_energy > limit * (1 + 1e-12)
+    enough = (places for places in range(2, 9) if is_over == (round(unit_energy, places) > limit))
+    return fixed(unit_energy, next(enough, 2))

@@ -13,7 +13,7 @@ from audit.wording import say
 
 @cache
 def environment(lang: str) -> jinja2.Environment:
-    """Templates see `lang`, `t(key, **values)`, `heading(column)`, `unit(column)` and the filters `fixed` and `sig`."""
+    """Templates see `lang`, `t(key, **values)` and the functions of `formats`. Units take the currency from `money`."""
     jinja = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
@@ -24,8 +24,10 @@ def environment(lang: str) -> jinja2.Environment:
     jinja.globals.update(
         lang=lang,
         t=lambda key, /, **values: say(key, lang, **values),
-        heading=partial(formats.heading, lang=lang),
-        unit=partial(formats.unit, lang=lang),
+        heading=jinja2.pass_context(lambda context, name: formats.heading(name, lang, context.get("money", ""))),
+        unit=jinja2.pass_context(lambda context, name: formats.unit(name, lang, context.get("money", ""))),
+        named=partial(formats.named_codes, lang=lang),
+        beside_limit=formats.beside_limit,
     )
     jinja.filters.update(fixed=formats.fixed, sig=formats.significant)
     jinja.tests.update(blank=formats.is_blank)

@@ -51,7 +51,11 @@ class Settings(Strict):
 
 
 def load_settings(path: str | Path | None = None, **overrides: Any) -> Settings:
-    """The settings in the TOML file at `path`, or the defaults. Overrides that are not None replace top-level keys."""
+    """The settings in the TOML file at `path`, or the defaults. Overrides that are not None go over its keys."""
     tables = read_toml(path) if path else {}
-    tables |= {key: value for key, value in overrides.items() if value is not None}
+    for key, value in overrides.items():
+        if isinstance(value, dict) and isinstance(tables.get(key), dict):
+            tables[key] |= value
+        elif value not in (None, {}):
+            tables[key] = value
     return validate(Settings, tables, str(path or "pumpaudit"), Path(path).parent if path else None)

@@ -110,7 +110,10 @@ def _settle_bare(uses: list[Use], samples: dict[int, list[str]]) -> None:
     is_register = False
     for use in (use for use in uses if use.column == "bare_power"):
         is_rating = "motor_rated_kw" not in present and (
-            bool(present & {"input_power_kw", "fuel_kg_h", "fuel_l_h", "fuel_kg", "fuel_l"} and _are_ratings(use, samples))
+            bool(
+                present & {"input_power_kw", "fuel_kg_h", "fuel_l_h", "fuel_kg", "fuel_l"}
+                and _are_ratings(use, samples)
+            )
             or "input_power_kw" in present
             or not present & {"flow_m3h", "volume_m3", "water_meter_end"}
             or _are_ratings(use, samples)
@@ -151,7 +154,14 @@ def _settle_rivals(uses: list[Use], samples: dict[int, list[str]], grid: Grid, h
     def standing(use: Use) -> tuple[bool, ...]:
         is_name = bool(re.search("名|name", use.heading.lower())) or key(use.heading) in ("编号", "id")
         strength = use.meaning.strength
-        return strength == 3, bool(samples[use.index]), strength == 2, not use.note, not use.meaning.is_repeat, not is_name
+        return (
+            strength == 3,
+            bool(samples[use.index]),
+            strength == 2,
+            not use.note,
+            not use.meaning.is_repeat,
+            not is_name,
+        )
 
     for column, group in rivals.items():
         best = max(map(standing, group))
@@ -202,4 +212,6 @@ def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header) -> Non
 
 def _example_unit(kind: str) -> str:
     examples = {"pressure": "MPa", "time": "min", "flow": "L/s", "power": "kW", "length": "m", "volume": "m3"}
-    return examples.get(kind, {"fuel_mass_rate": "kg/h", "energy": "kWh", "voltage": "V", "current": "A"}.get(kind, "kg"))
+    return examples.get(
+        kind, {"fuel_mass_rate": "kg/h", "energy": "kWh", "voltage": "V", "current": "A"}.get(kind, "kg")
+    )

@@ -11,11 +11,11 @@ Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 # In a folder these are looked at, and photos and letters are not. A file named outright is always looked at.
 _SUFFIXES = {
-    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods"),
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".et", ".ods"),
     *(".htm", ".html", ".mht", ".mhtml", ".xml", ".sqlite", ".sqlite3", ".db"),
 }
 _OUR_OUTPUT = ("results.csv", "problems.csv")
-_OUR_FILES = {*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "priority.xlsx"}
+_OUR_FILES = {*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"}
 
 
 def list_files(paths: Paths) -> list[Path]:

@@ -16,6 +16,7 @@ from audit.wording import Message
 NO_STORED_VALUE = "\ufdd0"  # stands for a formula that was never calculated; no text holds this code point
 TEXT, NUMBER, DATE = range(3)
 _SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff\x1a"
+_NUMBERS = {float, int, np.float64, np.int64}
 
 Merge = tuple[int, int, int, int]  # top, left, bottom, right; as the sheet numbers them, from 1
 
@@ -43,7 +44,7 @@ def text_cells(text: pa.Array) -> Cells:
 
 def typed_cells(values: Sequence[Any]) -> Cells:
     """From text, numbers and dates, mixed."""
-    kinds = np.array([TEXT if type(each) is str else NUMBER if type(each) in (float, int) else DATE for each in values])
+    kinds = np.array([TEXT if type(each) is str else NUMBER if type(each) in _NUMBERS else DATE for each in values])
     held = np.array(values, dtype=object)
     is_number = kinds == NUMBER
     figures = pa.array(np.where(is_number, held, 0).astype(float)).cast(pa.string())

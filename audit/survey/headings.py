@@ -108,7 +108,9 @@ class Headings:
         words = [part for part in parts if not is_unit(part)] or list(parts)
         forms = ["/".join(parts), "/".join(words), words[-1], _BRACKETS.sub("", fold(words[-1]))]
         exact = [form for form in forms if form in self.mapped]
-        return next(iter(exact or [self._mapped_keys[key(each)] for each in forms if key(each) in self._mapped_keys]), None)
+        return next(
+            iter(exact or [self._mapped_keys[key(each)] for each in forms if key(each) in self._mapped_keys]), None
+        )
 
     def _recognise(self, parts: tuple[str, ...]) -> Meaning | None:
         row_unit = ""
@@ -159,7 +161,9 @@ def _before_brackets(own: str, above: str) -> str:
 def _readings(text: str) -> Iterator[tuple[str, str, str]]:
     """The ways to take a heading apart, likeliest first: name, unit and remark."""
     text = fold(text)
-    inside = [piece for each in _BRACKETS.findall(text) for piece in ([each] if is_unit(each) else re.split("[,;]", each))]
+    inside = [
+        piece for each in _BRACKETS.findall(text) for piece in ([each] if is_unit(each) else re.split("[,;]", each))
+    ]
     unit = next(filter(is_unit, inside), "")
     remark = " ".join(piece for piece in inside if piece != unit).strip()
     name = _BRACKETS.sub(" ", text).strip()

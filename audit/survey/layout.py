@@ -69,7 +69,10 @@ def find_header(grid: Grid, headings: Headings) -> Header | None:
         bottom += 1
     block = {positions[index]: rows[index] for index in range(top, bottom + 1) if not _is_numbering(rows[index])}
     _spread_merged(grid, block)
-    parts = [tuple(dict.fromkeys(text for text in texts if not is_blank(text))) for texts in zip(*block.values(), strict=True)]
+    parts = [
+        tuple(dict.fromkeys(text for text in texts if not is_blank(text)))
+        for texts in zip(*block.values(), strict=True)
+    ]
     preamble = [text for row in rows[:top] for text in row if text]
     return Header(range(positions[top], positions[bottom] + 1), parts, preamble)
 
@@ -96,7 +99,9 @@ def _is_lower_heading(row: list[str], above: list[str], headings: Headings) -> b
     pairs = [(upper, text) for upper, text in zip(above, row, strict=True) if not is_blank(text)]
     if any(re.match(_FIGURE, text) for _, text in pairs):
         return False
-    fitting = sum(is_unit(text) or bool(headings.meaning([text])) or not upper or text == upper for upper, text in pairs)
+    fitting = sum(
+        is_unit(text) or bool(headings.meaning([text])) or not upper or text == upper for upper, text in pairs
+    )
     return fitting >= max(1, len(pairs) / 2)
 
 
@@ -107,7 +112,9 @@ def _is_numbering(row: list[str]) -> bool:
     others = [mark for mark in marks if not mark.isdigit()]
     is_run = len(numbers) >= 3 and numbers == list(range(numbers[0], numbers[0] + len(numbers))) and numbers[0] <= 2
     is_plain = not any("." in text for text in row) and len(numbers) + len(others) == len(marks)
-    return is_run and is_plain and all(mark in ("甲", "乙", "丙", "丁", "戊", "栏次", "列号", "序号") for mark in others)
+    return (
+        is_run and is_plain and all(mark in ("甲", "乙", "丙", "丁", "戊", "栏次", "列号", "序号") for mark in others)
+    )
 
 
 def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> None:
@@ -139,7 +146,9 @@ class Body:
 
 def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headings) -> Body:
     """`used` gives the column of the table that each column of the grid becomes."""
-    figures = np.sum([grid.columns[index].matches(_FIGURE) for index in used if used[index] not in WORD_COLUMNS], axis=0)
+    figures = np.sum(
+        [grid.columns[index].matches(_FIGURE) for index in used if used[index] not in WORD_COLUMNS], axis=0
+    )
     is_well = np.any([grid.columns[index].filled() for index in used], axis=0)
     is_well[: header.rows.stop] = False
     labels = {0, 1, *(index for index in used if used[index] in WORD_COLUMNS)} & set(range(len(grid.columns)))
@@ -149,7 +158,9 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     own_rows = {tuple(grid.row(position)) for position in header.rows}
     wide = {rows[0] for rows, columns in grid.spans() if len(columns) > 2}
     identifiers = [index for index in used if used[index] == "well_id"]
-    is_odd = (figures <= 1) | np.any([grid.columns[index].matches(r"^\(?[1-3]\)?$") for index in list(used)[:1]], axis=0)
+    is_odd = (figures <= 1) | np.any(
+        [grid.columns[index].matches(r"^\(?[1-3]\)?$") for index in list(used)[:1]], axis=0
+    )
     is_odd[: header.rows.stop] = False
     is_odd &= np.any([column.filled() for column in grid.columns], axis=0) & ~is_total
     odd = np.flatnonzero(is_odd)
@@ -173,7 +184,9 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     return body
 
 
-def _is_remark(row: tuple[str, ...], used: dict[int, str], identifiers: list[int], has_figure: bool, wide: bool) -> bool:
+def _is_remark(
+    row: tuple[str, ...], used: dict[int, str], identifiers: list[int], has_figure: bool, wide: bool
+) -> bool:
     name = fold(row[identifiers[0]]) if identifiers else ""
     first = fold(next(text for text in row if text))
     if name and not _REMARK.search(name) and not _REMARK.search(first):

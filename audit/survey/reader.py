@@ -1,14 +1,16 @@
 """Files to one survey."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from audit.progress import Progress, silent
 from audit.settings import Settings
 from audit.survey.containers import read_grids
+from audit.survey.grid import Grid, typed_cells
 from audit.survey.headings import Headings, parse_mappings
 from audit.survey.register import join_register
 from audit.survey.sheet import read_sheet
@@ -18,19 +20,38 @@ from audit.wording import InputError, Message
 Mappings = Sequence[str] | Mapping[str, str]
 
 
-def read_spreadsheets(files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent) -> list[Survey]:
+def read_spreadsheets(
+    files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent
+) -> list[Survey]:
     """A survey for each table in the files."""
+
+    def grids() -> Iterator[Grid]:
+        for done, path in enumerate(files):
+            progress(Message("reading.stage"), done, len(files))
+            found = read_grids(path, settings.reading.encoding)
+            if not found:
+                raise InputError("reading.empty_file", file=str(path))
+            while found:
+                yield found.pop(0)
+
+    return _read(grids(), mappings, settings)
+
+
+def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> list[Survey]:
+    """As if it were a sheet with its column names in the first row."""
+    columns = [
+        typed_cells([str(name), *values.astype(object).where(values.notna(), "").tolist()])
+        for name, values in frame.items()
+    ]
+    grid = Grid("DataFrame", "", columns, np.arange(1, len(frame) + 2), np.arange(1, len(columns) + 1), merges=[])
+    return _read([grid], mappings, settings)
+
+
+def _read(grids: Iterable[Grid], mappings: Mappings, settings: Settings) -> list[Survey]:
     asked = parse_mappings(mappings)
     headings = Headings(parse_mappings(settings.reading.map) | asked, settings.reading.headings)
-    parts = []
-    for done, path in enumerate(files):
-        progress(Message("reading.stage"), done, len(files))
-        grids = read_grids(path, settings.reading.encoding)
-        if not grids:
-            raise InputError("reading.empty_file", file=str(path))
-        while grids:
-            parts += read_sheet(grids.pop(0), headings, settings)
-    if unused := [heading for heading in asked if heading not in headings.used]:
+    parts = [part for grid in grids for part in read_sheet(grid, headings, settings)]
+    if parts and (unused := [heading for heading in asked if heading not in headings.used]):
         raise InputError("reading.unused_mapping", heading=unused[0])
     return parts
 

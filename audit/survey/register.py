@@ -9,7 +9,14 @@ from audit.table import COLUMNS, ELECTRIC_COLUMNS, FUEL_COLUMNS, MEASURED_COLUMN
 
 _SIGNS_OF_A_TEST = {*ELECTRIC_COLUMNS, *FUEL_COLUMNS, "flow_m3h", "volume_m3", "water_meter_end", "energy_meter_end"}
 # A register's levels are of another day, and a test is judged on its own.
-_NOT_BORROWED = {*MEASURED_COLUMNS, "static_level_m", "test_date", "tester", "stated_efficiency_pct", "stated_unit_energy"}
+_NOT_BORROWED = {
+    *MEASURED_COLUMNS,
+    "static_level_m",
+    "test_date",
+    "tester",
+    "stated_efficiency_pct",
+    "stated_unit_energy",
+}
 
 
 def join_register(survey: Survey) -> Survey:

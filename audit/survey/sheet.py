@@ -150,11 +150,13 @@ class _Table:
         frame = pd.DataFrame(np.column_stack(trials))
         low, high = frame.min(axis=1).to_numpy(), frame.max(axis=1).to_numpy()
         rows = np.flatnonzero(high > 1.15 * low)
-        self.flags.append(Flag("problems.trials_differ", "doubtful", rows, name, {"low": low[rows], "high": high[rows]}))
+        self.flags.append(
+            Flag("problems.trials_differ", "doubtful", rows, name, {"low": low[rows], "high": high[rows]})
+        )
         return frame.mean(axis=1).to_numpy()
 
     def _fill_places(self, tests: pd.DataFrame) -> None:
-        for name in (name for name in PLACE_COLUMNS if name in tests and not self.grid.merges and len(tests)):
+        for name in (name for name in PLACE_COLUMNS if name in tests and self.grid.merges is None and len(tests)):
             # Merged cells saved as text: each name stands once, at the head of its wells.
             named = tests[name].dropna()
             if len(named) <= 0.6 * len(tests) and named.is_unique and 0 in named.index:

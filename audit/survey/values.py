@@ -11,7 +11,25 @@ from audit.survey.units import fold, vocabulary
 from audit.table import CHOICE_COLUMNS
 from audit.wording import topic
 
-BLANKS = {"", "无", "空", "未测", "缺测", "缺", "不详", "未知", "暂无", "未填", "待测", "n/a", "na", "nan", "none", "null", "nil"}
+BLANKS = {
+    "",
+    "无",
+    "空",
+    "未测",
+    "缺测",
+    "缺",
+    "不详",
+    "未知",
+    "暂无",
+    "未填",
+    "待测",
+    "n/a",
+    "na",
+    "nan",
+    "none",
+    "null",
+    "nil",
+}
 DITTO = r'(?i)^(同上|同前|〃|″|"|”|ditto)$'
 # A figure that can only have a decimal point, and one that can only have a decimal comma.
 POINT_EVIDENCE = r"^\D*(0\.\d+|\d+\.\d\d?|\d+\.\d{4,}|\d{4,}\.\d+|\d+(,\d{3})+\.\d+|\d+(,\d{3}){2,})([^\d.,].*)?$"
@@ -104,7 +122,9 @@ def parse_ratio(text: str) -> Quantity:
 
 def parse_clock(text: str) -> Quantity | None:
     """A duration such as 1:30:00 or 1小时30分, in hours."""
-    spelt = re.fullmatch(r"(?:(\d+)(?:小时|时|h))?(?:(\d+)(?:分钟|分|min))?(?:(\d+)(?:秒|s))?", fold(text).replace(" ", ""))
+    spelt = re.fullmatch(
+        r"(?:(\d+)(?:小时|时|h))?(?:(\d+)(?:分钟|分|min))?(?:(\d+)(?:秒|s))?", fold(text).replace(" ", "")
+    )
     found = re.fullmatch(r"(\d+):(\d\d):(\d\d)", fold(text)) or spelt
     if not found or not any(found.groups()):
         return None

@@ -1,0 +1,227 @@
+"""The commands on surveys: survey, check, template, settings, compare and demo."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from audit.cli import options
+from audit.cli.options import printable
+from audit.wording import InputError, say
+
+if TYPE_CHECKING:
+    from audit.assess.audit import Audit
+    from audit.settings import Settings
+    from audit.table import Survey
+
+files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")
+# These change a verdict or a saving, so they are told at once. The reports list the rest.
+_WEIGHTY_ASSUMPTIONS = ("lift_is_total_head", "lift_is_station_head", "outlet_at_ground", "default_hours")
+_MOST_PRINTED = 200
+DEMO_BUDGET = 300_000
+
+
+@click.command(short_help="审计调查表 / Audit surveys: verdicts, ranks and reports")
+@files_argument
+@options.out_option()
+@options.lang_option
+@click.option(
+    "--reports", default="20", metavar="none|all|failing|N", help="单井报告，默认前 20 眼 / Well reports; the top 20"
+)
+@click.option("--budget", type=float, metavar="MONEY", help="改造预算 / Choose the best retrofits for this budget")
+@click.option("--csv-only", is_flag=True, help="只写 CSV / No workbook and no PDF")
+@options.audit_options
+@options.reading_options
+def survey(
+    files: tuple[Path, ...],
+    out: Path,
+    lang: str,
+    reports: str,
+    budget: float | None,
+    csv_only: bool,
+    mappings: tuple[str, ...],
+    **flags: Any,
+) -> None:
+    """审计调查表、现场测试文件或整个文件夹。\n\nAudit spreadsheets, field tests, or folders of them."""
+    from audit.inputs import read_survey
+    from audit.report.outputs import parse_reports
+
+    settings, chosen = options.chosen_settings(**flags), parse_reports(reports)
+    with options.progress_bar(lang) as progress:
+        tests = read_survey(files, mappings, settings, progress)
+    audit_and_write(tests, settings, out, lang, chosen, budget, csv_only)
+
+
+def audit_and_write(
+    tests: "Survey",
+    settings: "Settings",
+    out: Path,
+    lang: str,
+    reports: str | int,
+    budget: float | None = None,
+    csv_only: bool = False,
+) -> "Audit":
+    from audit.assess.audit import assess
+    from audit.report import basis
+    from audit.report.outputs import write_outputs
+
+    with options.progress_bar(lang) as progress:
+        audit = assess(tests, settings, budget, progress)
+        notices = write_outputs(audit, out, lang, reports, csv_only, progress, parallel=True)
+    passed_over = [
+        f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
+        for sheet in audit.sheets
+        if sheet.notes and not (sheet.headings or sheet.field_test)
+    ]
+    warnings = [
+        *passed_over[:20],
+        *basis.reading_lines(audit.sheets, lang)[:20],
+        *basis.assumption_lines(audit, lang, _WEIGHTY_ASSUMPTIONS),
+    ]
+    if count := sum(len(flag.rows) for flag in audit.flags):
+        warnings.append(say("survey.problems", lang, count=count))
+    if audit.programme:
+        warnings.append(basis.cost_warning(settings, audit.results["measures"].dropna().unique(), lang))
+    for line in filter(None, (*warnings, *(notice.text(lang) for notice in notices))):
+        click.echo(printable(line), err=True)
+    for line in (
+        *basis.headlines(audit, lang),
+        *basis.programme_lines(audit, lang),
+        say("survey.written", lang, folder=out),
+    ):
+        click.echo(printable(line))
+    return audit
+
+
+@click.command(short_help="查看表格的识别结果和问题 / Show how files are read, and their problems")
+@files_argument
+@options.lang_option
+@options.settings_option
+@options.reading_options
+def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags: Any) -> None:
+    """显示每个表头读作哪一列，以及数据问题；不写任何文件。\n\nShow what each heading became, and the problems. Writes nothing."""
+    from audit.assess.audit import assess
+    from audit.assess.problems import problem_table
+    from audit.inputs import read_survey
+    from audit.report import basis
+
+    settings = options.chosen_settings(**flags)
+    audit = assess(read_survey(files, mappings, settings), settings)
+    for sheet in audit.sheets:
+        table = basis.reading_table([sheet], lang).drop(columns=["file", "sheet"])
+        options.print_table(
+            [say(f"columns.{name}", lang) for name in table], table.to_numpy().tolist(), f"{sheet.file} {sheet.sheet}"
+        )
+    problems = problem_table(audit.tests, audit.flags, audit.sheets, lang)
+    shown = problems.head(_MOST_PRINTED)[["severity", "file", "sheet", "source_row", "cell", "well_id", "message"]]
+    if len(shown):
+        shown["severity"] = [say(f"choices.{each}", lang) for each in shown["severity"]]
+        options.print_table([say(f"columns.{name}", lang) for name in shown], shown.to_numpy().tolist())
+    if len(problems) > len(shown):
+        click.echo(say("survey.more_to_check", lang, count=len(problems) - len(shown)))
+    for line in (*basis.assumption_lines(audit, lang, _WEIGHTY_ASSUMPTIONS), next(basis.headlines(audit, lang))):
+        click.echo(line)
+    if not len(problems):
+        click.echo(say("survey.no_problems", lang))
+
+
+def _new_file(named: Path | None, out: Path | None, default: str) -> Path:
+    path = named or out or Path(default)
+    path = path / default if path.is_dir() or not path.suffix else path
+    if path.exists():
+        raise InputError("survey.exists", file=str(path))
+    return path
+
+
+@click.command(short_help="生成空白调查表 / Write a blank survey workbook")
+@click.argument("file", required=False, type=Path)
+@click.option("--out", type=Path, metavar="FILE.xlsx", help="默认 / By default survey-template.xlsx")
+@options.lang_option
+def template(file: Path | None, out: Path | None, lang: str) -> None:
+    """生成带单位、下拉列表和取值检查的空白调查表。\n\nWrite a blank survey with units, drop-downs and range checks."""
+    from audit.report.files import replacing
+    from audit.report.forms import write_template
+
+    path = _new_file(file, out, "survey-template.xlsx")
+    with replacing(path) as scratch:
+        write_template(scratch, lang)
+    click.echo(say("survey.wrote", lang, file=path))
+
+
+@click.command("settings", short_help="生成带注释的设置文件 / Write the settings file, commented")
+@click.argument("file", required=False, type=Path)
+@click.option("--out", type=Path, metavar="FILE.toml", help="不指定则打印出来 / Without it the file is printed")
+@options.lang_option
+def write_settings(file: Path | None, out: Path | None, lang: str) -> None:
+    """生成设置文件：价格、投资、限值和默认值。\n\nWrite the settings file: prices, costs, limits and defaults."""
+    from audit.report.files import write_file
+    from audit.settings import Settings
+    from audit.settings.writer import settings_text
+
+    text = settings_text(Settings(), lang)
+    if not (file or out):
+        click.echo(text, nl=False)
+        return
+    path = _new_file(file, out, "settings.toml")
+    write_file(path, text.encode())
+    click.echo(say("survey.wrote", lang, file=path))
+
+
+@click.command(short_help="改造前后对比 / Saving achieved against saving promised")
+@click.argument("before", type=Path)
+@click.argument("after", type=Path)
+@options.out_option(required=False)
+@options.lang_option
+@options.audit_options
+@options.reading_options
+def compare(before: Path, after: Path, out: Path | None, lang: str, mappings: tuple[str, ...], **flags: Any) -> None:
+    """按井号对比两次调查或现场测试；也可以给出以前的输出文件夹。
+
+    Join two surveys or field tests by well. Either may be the output folder of an earlier run.
+    """
+    from audit.assess.compare import compare as compare_results
+    from audit.inputs import read_results
+    from audit.report import comparison, formats
+
+    settings = options.chosen_settings(**flags)
+    (old, is_stored), (new, _) = (read_results(path, mappings, settings) for path in (before, after))
+    table = compare_results(old, new, settings)
+    notes = [
+        *comparison.summary_lines(table, settings, lang),
+        *([] if is_stored else [say("survey.promise_recomputed", lang)]),
+    ]
+    shown = comparison.shown(table.head(_MOST_PRINTED), lang)
+    options.print_table(
+        [formats.heading(name, lang, settings.prices.currency) for name in shown], shown.to_numpy().tolist()
+    )
+    click.echo("\n".join(notes))
+    if out:
+        for notice in comparison.write_comparison(table, notes, out, settings, lang):
+            click.echo(notice.text(lang), err=True)
+        click.echo(say("survey.written", lang, folder=out))
+
+
+@click.command(short_help="用虚构的数据演示 / Try it on a made-up county, or a simulated well")
+@click.option("--out", type=Path, default="pumpaudit-demo", metavar="DIR", help="输出文件夹 / Folder to write to")
+@options.lang_option
+@click.option("--field", is_flag=True, help="模拟一次现场测试 / Log and report a simulated well")
+def demo(out: Path, lang: str, field: bool) -> None:
+    """审计一个虚构的县，或模拟一次现场测试。\n\nAudit a made-up county, or test a simulated well."""
+    from audit.inputs import read_survey
+    from audit.report.folder import OutputFolder
+    from audit.resources import SAMPLE_DATA
+    from audit.settings import Settings
+
+    click.echo(say("survey.made_up", lang), err=True)
+    with OutputFolder(out, "demo") as folder:
+        if field:
+            from audit.cli.field import record_demo
+
+            source = record_demo(folder, lang)
+        else:
+            folder.write("sample-survey.csv", (SAMPLE_DATA / "sample-survey.csv").read_bytes())
+            source = out / "sample-survey.csv"
+    audit_and_write(read_survey(source), Settings(), out, lang, 20, None if field else DEMO_BUDGET)
+
+
+COMMANDS = [survey, check, template, write_settings, compare, demo]

@@ -1,0 +1,51 @@
+"""CSV that Excel opens: UTF-8 with a byte-order mark, six significant digits, and no text that becomes a formula."""
+
+import codecs
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+DIGITS = 6
+_CHUNK_ROWS = 100_000
+_EXACT = ("longitude", "latitude", "source_row")  # six digits would move a well by 100 m
+
+
+def write_csv(path: Path, table: pd.DataFrame, order: np.ndarray | None = None) -> None:
+    order = np.arange(len(table)) if order is None else order
+    with path.open("wb") as stream:
+        stream.write(codecs.BOM_UTF8 + ",".join(table.columns).encode() + b"\n")
+        for start in range(0, len(order), _CHUNK_ROWS):
+            rows = order[start : start + _CHUNK_ROWS]
+            columns = {name: _column(table[name].array.take(rows), name) for name in table}
+            pyarrow.csv.write_csv(pa.table(columns), stream, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def round_significant(values: np.ndarray) -> np.ndarray:
+    """
+    >>> round_significant(np.array([1234567.8, 0.000123456789, 0])).tolist()
+    [1234570.0, 0.000123457, 0.0]
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        places = np.clip(np.nan_to_num(DIGITS - 1 - np.floor(np.log10(np.abs(values)))), -22, 22).astype(np.intp)
+    # Powers of ten are exact up to 1e22, and their reciprocals are not.
+    powers = 10.0 ** np.arange(23)
+    up, down = powers[np.maximum(places, 0)], powers[np.maximum(-places, 0)]
+    return np.round(values * up / down) * down / up + 0.0
+
+
+def _column(values: pd.api.extensions.ExtensionArray, name: str) -> pa.Array:
+    if values.dtype.kind == "f":
+        figures = values.to_numpy(float, na_value=np.nan)
+        return pa.array(figures if name in _EXACT else round_significant(figures), mask=~np.isfinite(figures))
+    column = pa.array(pd.Series(values))
+    if values.dtype.kind == "M":
+        return pc.replace_substring(column.cast(pa.timestamp("s"), safe=False).cast(pa.string()), " 00:00:00", "")
+    if values.dtype.kind in "biu":
+        return column
+    text = column.cast(pa.string())
+    text = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
+    return pc.replace_substring_regex(text, r"^([=+\-@\t\r])", r"'\1")

@@ -1,0 +1,2 @@
+def field_section(analyses, lang, whole_station):
+    raise NotImplementedError

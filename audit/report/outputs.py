@@ -1,0 +1,178 @@
+"""All the files of an audit, in one folder."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from audit.assess.audit import Audit
+from audit.assess.options import PACKAGE_NAMES
+from audit.assess.problems import PROBLEM_COLUMNS, problem_table
+from audit.progress import Progress, silent
+from audit.report import basis
+from audit.report.csvfile import write_csv
+from audit.report.files import distinct_stems
+from audit.report.folder import OutputFolder
+from audit.wording import InputError, Message
+
+DEFAULT_REPORTS = 20
+_REPORTS_PER_BATCH = 400  # each batch cuts the font once, and is held in memory
+_TOP_FILES = (
+    "results.csv",
+    "problems.csv",
+    "reading.csv",
+    "totals.csv",
+    "stations.csv",
+    "options.csv",
+    "priority.xlsx",
+    "screening.xlsx",
+    "summary.pdf",
+)
+
+
+def parse_reports(reports: str | int) -> str | int:
+    if reports in ("none", "all", "failing"):
+        return reports
+    if not str(reports).isdecimal():
+        raise InputError("survey.bad_reports", value=reports)
+    return int(reports)
+
+
+def write_outputs(
+    audit: Audit,
+    out: Path,
+    lang: str = "zh",
+    reports: str | int = DEFAULT_REPORTS,
+    csv_only: bool = False,
+    progress: Progress = silent,
+    parallel: bool = False,
+) -> list[Message]:
+    """Returns what the user should be told."""
+    reports = parse_reports(reports)
+    with OutputFolder(out) as folder:
+        folder.require_closed(_TOP_FILES)
+        progress(Message("survey.stage_tables"), 0, 0)
+        problems = problem_table(audit.tests, audit.flags, audit.sheets, lang)
+        for name, table, order in _tables(audit, problems, lang):
+            with folder.file(name) as path:
+                write_csv(path, table, order)
+        if not csv_only:
+            _write_documents(audit, problems, folder, lang, reports, progress, parallel)
+    return folder.notices
+
+
+def public_results(audit: Audit) -> pd.DataFrame:
+    """`results`, with the file and sheet of each row in place of the sheet's number."""
+    index = audit.results["sheet_index"].to_numpy()
+    origin = {
+        name: pd.Categorical([getattr(sheet, name) for sheet in audit.sheets])[index] for name in ("file", "sheet")
+    }
+    return audit.results.drop(columns="sheet_index").assign(**origin)
+
+
+def option_table(audit: Audit, options: pd.DataFrame) -> pd.DataFrame:
+    wells = audit.results[[name for name in ("well_id", "township", "source_row") if name in audit.results]].iloc[
+        options["row"]
+    ]
+    table = options.assign(
+        measures=pd.Categorical.from_codes(options["package"], PACKAGE_NAMES),
+        **{name: wells[name].array for name in wells},
+    )
+    return table[
+        [
+            "well_id",
+            "measures",
+            "cost",
+            "npv",
+            "selected",
+            "package_saving_money",
+            "package_saving_coal_kg",
+            *wells.columns[1:],
+        ]
+    ]
+
+
+def _tables(audit: Audit, problems: pd.DataFrame, lang: str) -> Iterator[tuple[str, pd.DataFrame, np.ndarray | None]]:
+    yield "results.csv", public_results(audit), audit.order
+    yield "problems.csv", problems[list(PROBLEM_COLUMNS)], None
+    yield "reading.csv", basis.reading_table(audit.sheets, lang), None
+    yield "totals.csv", audit.totals, None
+    if len(audit.stations):
+        yield "stations.csv", audit.stations, None
+    if audit.options is not None:
+        yield "options.csv", option_table(audit, audit.options), None
+
+
+def _write_documents(
+    audit: Audit,
+    problems: pd.DataFrame,
+    folder: OutputFolder,
+    lang: str,
+    reports: str | int,
+    progress: Progress,
+    parallel: bool,
+) -> None:
+    from audit.report import forms, pdf, summary, workbook, xlsx
+
+    with folder.file("priority.xlsx") as path:
+        xlsx.write_workbook(path, workbook.priority_sheets(audit, problems, lang), lang, audit.settings.prices.currency)
+    if audit.totals["wells_untested"].iloc[0]:
+        with folder.file("screening.xlsx") as path:
+            forms.write_screening(path, audit, lang)
+    progress(Message("survey.stage_reports"), 0, 0)
+    folder.write(
+        f"summary{pdf.document_suffix()}", next(pdf.convert_all([summary.summary_html(audit, problems, lang)]))
+    )
+    wells, stations = _chosen(audit, reports)
+    taken = {kind: folder.foreign_stems(kind) for kind in ("wells", "stations")}
+    for name, content in printed_reports(audit, problems, wells, stations, lang, taken, progress, parallel):
+        folder.write(name, content)
+    if notice := pdf.printing_notice():
+        folder.notices.append(notice)
+
+
+def _chosen(audit: Audit, reports: str | int) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the results, and of the stations, that get a report."""
+    results, stations = audit.results, audit.stations
+    verdicts = ["fail"] if reports == "failing" else ["pass", "fail"]
+    # A field test gets its report whatever came of it: the traces show what went wrong.
+    is_field_test = np.array([sheet.field_test is not None for sheet in audit.sheets])[results["sheet_index"]]
+    wanted = (results["counted"] & results["verdict"].isin(verdicts)).to_numpy() | (
+        is_field_test & (reports != "failing")
+    )
+    positions = np.flatnonzero(stations["verdict"].isin(verdicts)) if len(stations) else np.array([], int)
+    most = reports if isinstance(reports, int) else 0 if reports == "none" else None
+    return audit.order[wanted[audit.order]][:most], positions[:most]
+
+
+def printed_reports(
+    audit: Audit,
+    problems: pd.DataFrame,
+    wells: np.ndarray,
+    stations: np.ndarray,
+    lang: str,
+    taken: dict[str, list[str]],
+    progress: Progress = silent,
+    parallel: bool = False,
+) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each report. `taken` has the stems to avoid in "wells" and in "stations"."""
+    from audit.report import pdf, well
+
+    jobs = []
+    for kind, rows, names in (
+        ("wells", wells, audit.results["well_id"]),
+        ("stations", stations, audit.stations.get("station_id")),
+    ):
+        stems = distinct_stems(names.iloc[rows], taken.get(kind, ())) if len(rows) else []
+        jobs += [
+            (kind, int(row), f"{kind}/{stem}{pdf.document_suffix()}") for row, stem in zip(rows, stems, strict=True)
+        ]
+    for start in range(0, len(jobs), _REPORTS_PER_BATCH):
+        batch = jobs[start : start + _REPORTS_PER_BATCH]
+        involved = [[row] if kind == "wells" else well.station_rows(audit, row) for kind, row, _ in batch]
+        pages = well.Reports(audit, np.concatenate(involved), problems, lang)
+        documents = [pages.well(row) if kind == "wells" else pages.station(row) for kind, row, _ in batch]
+        for done, (job, content) in enumerate(zip(batch, pdf.convert_all(documents, parallel), strict=True), start + 1):
+            progress(Message("survey.stage_reports"), done, len(jobs))
+            yield job[2], content
