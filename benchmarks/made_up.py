@@ -156,7 +156,7 @@ def write_sample(path: Path) -> None:
     table.loc[electric[7], "input_power_kw"] = round(table.loc[electric[7], "input_power_kw"] / 20, 2)
     table.loc[electric[40], "flow_m3h"] = round(table.loc[electric[40], "flow_m3h"] / 3.6, 1)
     levels = ["static_level_m", "dynamic_level_m"]
-    table.loc[electric[75], levels] = table.loc[electric[75], levels[::-1]].to_numpy()
+    table.loc[electric[75], levels] = table.loc[electric[75], levels[::-1]].tolist()
     table.loc[electric[110], "flow_m3h"] = "水表损坏"
     table.loc[electric[150], "flow_m3h"] = f"约{table.loc[electric[150], 'flow_m3h']:.0f}"
     table.loc[electric[190], "input_power_kw"] = table.loc[electric[190], "motor_rated_kw"]

@@ -138,7 +138,7 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
     rated_efficiency = either(stated, rated_motor_efficiency(pump_type, motor_kw, "IE1"))
     motor_shaft = np.where(
         is_diesel,
-        (full_load_kw - ENGINE_IDLE_SHARE * motor_kw) / (1 - ENGINE_IDLE_SHARE),
+        np.minimum((full_load_kw - ENGINE_IDLE_SHARE * motor_kw) / (1 - ENGINE_IDLE_SHARE), motor_kw),
         motor_kw * motors.motor_load(input_kw - cable, motor_kw, rated_efficiency),
     )
     belt = motors.v_belt_efficiency(np.maximum(motor_shaft, 0))

@@ -40,8 +40,8 @@ PACKAGES: tuple[Package, ...] = tuple(
     and not ({"replace_pump", "electrify"} & set(package) and {"right_size_motor", "direct_drive"} & set(package))
     and not {"change_speed", "direct_drive"} <= set(package)
 )
-# Below the best-point benchmark: a stock pump is never quite at its best point, and an overhaul is not a new pump.
-NEW_PUMP_SHORTFALL, OVERHAUL_SHORTFALL = 0.03, 0.08
+# A stock pump is never quite at its best point, and an overhaul closes only part of the gap to a new one.
+NEW_PUMP_SHORTFALL, OVERHAUL_RECOVERS = 0.03, 0.6
 MOTOR_MARGIN, ECONOMIC_VELOCITY_M_S = 1.15, 1.8
 _LEAST_TRIM, _LEAST_SPEED, _USUAL_STAGE_M = 0.8, 0.6, 13
 _LEAST_FLOW_SHARE = 0.6  # of today's: the year's water must still be pumped within the season
@@ -69,7 +69,7 @@ def applicable(plant: Plant, found: dict[str, np.ndarray]) -> dict[str, np.ndarr
     is_lossy = plant.pipe_loss_m > 0.08 * plant.head_m
     has_spare_head |= is_lossy | found["excess_drawdown"]
     return {
-        "overhaul_pump": _best_efficiency(plant)[0] < plant.attainable - OVERHAUL_SHORTFALL - 0.02,
+        "overhaul_pump": _best_efficiency(plant)[0] < plant.attainable - 0.10,
         "trim_pump": has_spare_head & (plant.pump_type != losses.AXIAL),
         "change_speed": has_spare_head & (plant.is_diesel | has_belt),
         "fit_frequency_drive": has_spare_head & ~plant.is_diesel,
@@ -138,7 +138,7 @@ def evaluate(package: Package, plant: Plant, settings: Settings, catalogue: Sequ
         )
     else:
         if has("overhaul_pump"):
-            best = np.maximum(best, plant.attainable - OVERHAUL_SHORTFALL)
+            best = best + OVERHAUL_RECOVERS * np.maximum(plant.attainable - NEW_PUMP_SHORTFALL - best, 0)
         pump = typical_pump(flow / share, plant.head_m / (4 / 3 - share**2 / 3), best)
         new_flow, head, efficiency = _adjust(package, pump, plant, system, wanted, most)
     new_flow = np.where(new_flow >= _LEAST_FLOW_SHARE * np.minimum(flow, most), new_flow, np.nan)

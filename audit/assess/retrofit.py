@@ -99,6 +99,10 @@ class Diagnosis:
         is_doubtful = self.results["doubtful"].to_numpy()[self.options["row"]]
         return self.options[~is_doubtful & (self.options["cost"] <= budget)]
 
+    def best_of(self, offered: pd.DataFrame) -> pd.DataFrame:
+        """Each well's best option."""
+        return offered.iloc[self.market(offered).buy(0)[0]] if len(offered) else offered
+
     def market(self, offered: pd.DataFrame, townships: np.ndarray | None = None) -> programme.Market:
         rows = offered["row"].to_numpy()
         places = np.zeros(len(rows), int) if townships is None else townships[rows]
@@ -125,8 +129,7 @@ class Diagnosis:
         """The columns on each well's package: the funded one, or else its best."""
         count = len(self.results)
         package, selected = np.full(count, -1), np.zeros(count, bool)
-        ascending = self.options.iloc[np.argsort(self.options[self.objective].to_numpy(), kind="stable")]
-        best = ascending[~ascending["row"].duplicated(keep="last")]
+        best = self.best_of(self.options)
         package[best["row"]] = best["package"]
         if funded is not None:
             chosen = funded[funded["selected"]]

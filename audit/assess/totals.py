@@ -69,13 +69,15 @@ def stations(results: pd.DataFrame, settings: Settings, notes: Notes) -> pd.Data
     is_above[rows] = counted & (head > 1.02 * lift)
     notes.flag("problems.station_head_above_lift", "doubtful", is_above, "station_head_m")
     rate = either(numbers(units, "input_power_kw"), numbers(units, "fuel_kg_h"))
+    # Units logged over days count for the share of the time that they ran.
+    weight = either(numbers(units, "running_time_pct") / 100, 1)
     parts = {
         "units_counted": counted,
         "units_left_out": units["verdict"].isin(["invalid", "untested"]).to_numpy(),
         "head_assumed": counted & np.isnan(head),
-        "flow_m3h": np.where(counted, numbers(units, "flow_m3h"), 0),
-        "work": np.where(counted, numbers(units, "flow_m3h") * either(head, lift), 0),
-        "energy_per_h": np.where(counted, rate, 0),
+        "flow_m3h": np.where(counted, weight * numbers(units, "flow_m3h"), 0),
+        "work": np.where(counted, weight * numbers(units, "flow_m3h") * either(head, lift), 0),
+        "energy_per_h": np.where(counted, weight * rate, 0),
         "annual_saving_money": np.where(counted, numbers(units, "annual_saving_money"), 0),
     }
     source = np.where(units["energy_source"] == "diesel", "diesel", "electric")

@@ -36,7 +36,7 @@ def headlines(audit: Audit, lang: str) -> Iterator[str]:
             money=money,
         )
     if whole.wells_untested:
-        yield say("screening.caveat", lang)
+        yield say("screening.listed", lang, count=whole.wells_untested)
 
 
 def programme_lines(audit: Audit, lang: str) -> Iterator[str]:

@@ -19,7 +19,7 @@ def summary_html(audit: Audit, problems: pd.DataFrame, lang: str) -> str:
     top = results.iloc[audit.order[: min(MOST_ROWS, whole["wells_counted"])]]
     kinds = problems.groupby(["severity", "code"], sort=False)
     examples = kinds.head(1).assign(count=kinds.size().to_numpy())
-    offered = results.loc[results["measures"].notna() & ~results["doubtful"], ["cost", "package_saving_money"]]
+    offered = audit.diagnosis.best_of(audit.diagnosis.fundable())
     irrigation, townships = irrigation_effects(results, settings), survey_charts.township_totals(audit)
     assumptions = [*basis.settings_lines(settings, lang, (results["energy_source"] == "diesel").any())]
     assumptions += [*basis.retrofit_lines(settings, lang), *basis.assumption_lines(audit, lang)]

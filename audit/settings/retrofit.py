@@ -18,11 +18,11 @@ class Cost(Strict):
 
 
 class Costs(Strict):
-    overhaul_pump: Cost = Cost(fixed=900, per_unit=60, life_years=5)
+    overhaul_pump: Cost = Cost(fixed=1200, per_unit=110, life_years=5)
     trim_pump: Cost = Cost(fixed=700, per_unit=20, life_years=10)
     change_speed: Cost = Cost(fixed=400, per_unit=10, life_years=10)
     fit_frequency_drive: Cost = Cost(fixed=1500, per_unit=220, life_years=10)
-    replace_pump: Cost = Cost(fixed=2200, per_unit=330, life_years=10)
+    replace_pump: Cost = Cost(fixed=3000, per_unit=450, life_years=10)
     right_size_motor: Cost = Cost(fixed=700, per_unit=180, life_years=15)
     widen_pipe: Cost = Cost(fixed=400, per_unit=45, life_years=20)
     shorten_pipe: Cost = Cost(fixed=600, per_unit=5, life_years=20)

@@ -1,0 +1,19 @@
+"""Failures carry a code, and no words: the program that uses this package has those."""
+
+from typing import Any
+
+
+class InstrumentError(ValueError):
+    """A set-up or a file that cannot be used."""
+
+    def __init__(self, code: str, /, **values: Any) -> None:
+        super().__init__(code, values)
+        self.code, self.values = code, values
+
+
+class NoValue(Exception):
+    """An exchange gave no value. `status` is stored with the reading."""
+
+    def __init__(self, status: str) -> None:
+        super().__init__(status)
+        self.status = status

@@ -1,0 +1,1 @@
+"""The files that level loggers export, as frames of readings."""
