@@ -11,7 +11,9 @@ from audit.settings import Settings
 from audit.survey.files import Paths, list_files
 from audit.survey.reader import Mappings, combine, read_spreadsheets
 from audit.table import TEXT_COLUMNS, Survey
-from audit.wording import InputError
+from audit.wording import InputError, Message, input_error
+from instruments.errors import InstrumentError
+from instruments.store import is_test_file
 
 
 def read_survey(
@@ -22,7 +24,18 @@ def read_survey(
     `mappings` are "HEADING=column" or "HEADING=column:unit", or a dict of the same. Raises `InputError`.
     """
     settings = settings or Settings()
-    return combine(read_spreadsheets(list_files(paths), mappings, settings, progress))
+    files = list_files(paths)
+    tests = [path for path in files if is_test_file(path) or path.suffix.lower() == ".toml"]
+    parts = read_spreadsheets([path for path in files if path not in tests], mappings, settings, progress)
+    for done, path in enumerate(tests):
+        from audit.fieldtest.result import read_test  # with SciPy, which a plain survey does not need
+
+        progress(Message("reading.stage"), done, len(tests))
+        try:
+            parts += read_test(path, settings)
+        except InstrumentError as error:
+            raise input_error(error) or error from None
+    return combine(parts)
 
 
 def read_results(path: Path, mappings: Mappings, settings: Settings) -> tuple[pd.DataFrame, bool]:

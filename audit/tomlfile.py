@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from audit.wording import InputError, Message, topic
+from audit.wording import InputError, Message, input_error, topic
 
 FORMAT_VERSION = 1
 Model = TypeVar("Model", bound=BaseModel)
@@ -85,8 +85,8 @@ def _decode(content: bytes) -> str:
 
 def _cause(model: type[BaseModel], error: Mapping[str, Any]) -> Message:
     context = error.get("ctx", {})
-    if isinstance(context.get("error"), InputError):
-        return context["error"].message
+    if own := input_error(context.get("error")):
+        return own.message
     if error["type"] == "extra_forbidden":
         known = set(_keys_at(model, [part for part in error["loc"][:-1] if isinstance(part, str)]))
         close = difflib.get_close_matches(str(error["loc"][-1]), known, n=1)

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from audit.resources import TEMPLATES
+from instruments.errors import InstrumentError
 
 LANGUAGES = ("zh", "en")
 
@@ -59,3 +60,12 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return self.message.text("en")
+
+
+def input_error(error: Exception) -> InputError | None:
+    """Any failure that is the input's fault, as an `InputError`; None for other exceptions."""
+    if isinstance(error, InstrumentError):
+        return InputError(f"instruments.{error.code}", **error.values)
+    if isinstance(error, OSError):
+        return InputError("files.cannot_use", file=error.filename or "", reason=error.strerror)
+    return error if isinstance(error, InputError) else None

@@ -7,7 +7,6 @@ a bound that no choice can beat. SciPy's MILP solver settles the rest. That core
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, sparse
 
 from audit.wording import InputError
 
@@ -115,6 +114,8 @@ def _solve(
     market: Market, core: np.ndarray, taken: np.ndarray, budget: float, floors: np.ndarray, caps: np.ndarray
 ) -> tuple[np.ndarray, float] | None:
     """The best choice that leaves the wells outside the core as they are, and the solver's bound on it."""
+    from scipy import optimize, sparse  # slow to load, and only needed with a budget
+
     fixed, free = taken[~core[market.well[taken]]], np.flatnonzero(core[market.well])
     spent = np.bincount(market.township[fixed], market.cost[fixed], len(floors))
     cost, columns, settled = market.cost[free], np.arange(len(free)), market.value[fixed].sum()

@@ -12,7 +12,7 @@ import sys
 import click
 
 from audit.cli.options import printable
-from audit.wording import LANGUAGES, InputError, Message
+from audit.wording import LANGUAGES, Message, input_error
 
 UNUSABLE_INPUT = 2
 
@@ -38,10 +38,10 @@ def main(arguments: list[str] | None = None) -> None:
     chosen: dict[str, str] = {}
     try:
         build().main(arguments, prog_name="pumpaudit", obj=chosen)
-    except InputError as error:
-        _refuse(error.message, chosen.get("lang"))
-    except OSError as error:
-        _refuse(Message("files.cannot_use", file=error.filename or "", reason=error.strerror), chosen.get("lang"))
+    except (ValueError, OSError) as error:
+        if not (refusal := input_error(error)):
+            raise
+        _refuse(refusal.message, chosen.get("lang"))
 
 
 def _refuse(message: Message, lang: str | None) -> None:

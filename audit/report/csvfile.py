@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -49,3 +50,11 @@ def _column(values: pd.api.extensions.ExtensionArray, name: str) -> pa.Array:
     text = column.cast(pa.string())
     text = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
     return pc.replace_substring_regex(text, r"^([=+\-@\t\r])", r"'\1")
+
+
+def print_readings(readings: pd.DataFrame, stream: TextIO) -> None:
+    """With all their digits, which a counter needs, and with no byte-order mark."""
+    times = np.datetime_as_string(readings["time"].to_numpy("datetime64[ms]"))
+    names = _column(readings["instrument"].astype("str").array, "instrument").to_pandas().array
+    table = readings[["time", "instrument", "quantity", "value", "status"]].assign(time=times, instrument=names)
+    table.to_csv(stream, index=False, float_format="%.12g", lineterminator="\n")

@@ -53,6 +53,7 @@ class Reports:
             ],
             "to_do": self._to_do(result),
             "field": self._field_sections([row]),
+            "is_simulated": bool(sheet.field_test and sheet.field_test.rig.is_simulated),
             "diagnosis": None,
         }
         if row in self._position:

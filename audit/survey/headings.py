@@ -153,6 +153,10 @@ class Headings:
         return None
 
 
+def bracketed_unit(heading: str) -> str:
+    return next(filter(is_unit, _BRACKETS.findall(fold(heading))), "")
+
+
 def _before_brackets(own: str, above: str) -> str:
     """静 under 水位(m) is 静水位(m)."""
     return f"{_BRACKETS.sub('', fold(own))} {above} {' '.join(f'({each})' for each in _BRACKETS.findall(fold(own)))}"

@@ -21,7 +21,10 @@ _NOT_BORROWED = {
 
 def join_register(survey: Survey) -> Survey:
     """Tests take what they lack from their well's entry, which then goes. What did not match is flagged."""
-    is_register_sheet = [not any(each.column in _SIGNS_OF_A_TEST for each in sheet.headings) for sheet in survey.sheets]
+    is_register_sheet = [
+        not sheet.field_test and not any(each.column in _SIGNS_OF_A_TEST for each in sheet.headings)
+        for sheet in survey.sheets
+    ]
     in_register = np.array(is_register_sheet)[survey.tests["sheet_index"]]
     if in_register.all() or not in_register.any():
         return survey

@@ -1,0 +1,195 @@
+"""The commands at the wellhead: devices, probe, log, export, logger and test."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from audit.cli import options
+from audit.cli.options import printable
+from audit.wording import InputError, Message, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from audit.report.folder import OutputFolder
+
+_DEMO_S = 420
+
+
+@click.command(short_help="列出支持的仪表 / List the meters that can be read")
+@options.lang_option
+def devices(lang: str) -> None:
+    """列出支持的仪表、接线提示、验证程度，以及本机的串口。\n\nList the meters, with hints and how far each is verified."""
+    from instruments.line import available_ports
+    from instruments.profile import built_in
+
+    for name, profile in built_in().items():
+        click.echo(f"{name}  {profile.title[lang]}  [{profile.baudrate} {profile.bytesize}{profile.parity}1]")
+        click.echo(f"    {profile.hints[lang]}\n    {say(f'field.verified_{profile.verified}', lang)}")
+    click.echo(
+        f"\n{say('field.no_hardware', lang)}\n{say('field.ports', lang, ports=', '.join(available_ports()) or '—')}"
+    )
+
+
+@click.command(short_help="查找仪表的波特率、校验和地址 / Find a meter's speed, parity and address")
+@click.argument("port")
+@click.option("--last-address", type=click.IntRange(1, 247), default=16, help="试到几号地址，默认 16 / Default 16")
+@click.option("--baudrate", type=click.IntRange(50), multiple=True, help="只试这些波特率 / Try only these speeds")
+@options.lang_option
+def probe(port: str, last_address: int, baudrate: tuple[int, ...], lang: str) -> None:
+    """在一个串口上查找仪表；只读，不改动仪表。\n\nLook for meters on a port. It only reads."""
+    from contextlib import closing
+
+    from instruments.line import Line
+    from instruments.probe import BAUDRATES
+    from instruments.probe import probe as search
+
+    with closing(Line(port)) as line, options.progress_bar(lang) as progress:
+        stage = Message("field.stage_probe")
+        found, heard = search(
+            line, range(1, last_address + 1), baudrate or BAUDRATES, lambda done, total: progress(stage, done, total)
+        )
+    if not found:
+        raise InputError("field.only_noise" if heard else "field.nothing_answers", port=port)
+    for each in found:
+        click.echo(
+            f'{each.protocol}: baudrate = {each.form.baudrate}, parity = "{each.form.parity}", address = {each.address or "—"}'
+        )
+
+
+@click.command(short_help="记录仪表读数 / Record the instruments of a rig")
+@click.argument("rig_file", metavar="RIG.toml", type=Path)
+@click.option(
+    "--out", type=Path, required=True, metavar="TEST.sqlite", help="已存在则接着记录 / Appended to if it exists"
+)
+@click.option(
+    "--duration", type=click.FloatRange(0), metavar="SECONDS", help="默认记录到按 Ctrl+C / Default: until Ctrl+C"
+)
+@click.option("--report", type=Path, metavar="DIR", help="结束后直接出报告 / Write the report there when done")
+@options.lang_option
+@options.settings_option
+def log(
+    rig_file: Path, out: Path, duration: float | None, report: Path | None, lang: str, settings_file: Path | None
+) -> None:
+    """记录读数并显示是否稳定；每一轮读数都立即存盘。\n\nRecord, and show whether the run is steady. Each cycle is saved at once."""
+    from audit.cli.live import watch
+    from audit.cli.survey import audit_and_write
+    from audit.fieldtest.recorder import Recorder
+    from audit.fieldtest.rig import load_rig
+    from audit.inputs import read_survey
+
+    settings, recorder = options.chosen_settings(settings_file), Recorder(load_rig(rig_file), out)
+    watch(recorder, duration, settings, lang)
+    click.echo(say("field.recorded", lang, count=recorder.cycle_count, file=out))
+    if report:
+        audit_and_write(read_survey(out, settings=settings), settings, report, lang, "all")
+
+
+def _print_readings(frame: "pd.DataFrame") -> None:
+    from audit.report.csvfile import print_readings
+
+    sys.stdout.flush()
+    print_readings(frame, sys.stdout)
+
+
+@click.command(short_help="把测试文件导出为 CSV / Print a test's readings as CSV")
+@click.argument("file", metavar="TEST.sqlite", type=Path)
+@options.lang_option
+def export(file: Path, lang: str) -> None:
+    """输出全部读数及其状态；记录过程中也可以运行。\n\nPrint every reading with its status, also while it is being logged."""
+    from instruments.store import TestFile
+
+    with TestFile(file) as store:
+        _print_readings(store.readings())
+
+
+@click.command(short_help="读取水位记录仪的文件 / Print a logger's file as CSV")
+@click.argument("file", type=Path)
+@click.option("--baro", type=Path, metavar="FILE", help="气压记录仪的文件 / The barometer's file")
+@click.option("--channel", metavar="NAME", help="压力通道 / The pressure channel, where there are several")
+@click.option("--date-order", type=click.Choice(["ymd", "dmy", "mdy"]), help="年月日顺序 / For dates such as 01/02/03")
+@click.option(
+    "--map", "mappings", multiple=True, metavar='"HEADING=quantity"', help="普通表格的各列 / Columns of a plain table"
+)
+@options.lang_option
+def logger(
+    file: Path, baro: Path | None, channel: str | None, date_order: str | None, mappings: tuple[str, ...], lang: str
+) -> None:
+    """读取 Solinst、Diver、HOBO、TOA5 或普通表格，可作气压补偿。\n\nRead a Solinst, Diver, HOBO or TOA5 file, or a plain table."""
+    from audit.fieldtest.logger_files import read_logger
+    from audit.fieldtest.rig import Logger
+    from audit.tomlfile import validate
+
+    pairs = (each.rpartition("=")[::2] for each in mappings)
+    columns = {heading: dict(zip(("quantity", "unit"), target.split(":"), strict=False)) for heading, target in pairs}
+    tables = {"file": file, "baro": baro, "channel": channel, "date_order": date_order, "columns": columns}
+    frame, notes = read_logger(validate(Logger, tables, "pumpaudit logger"))
+    for note in notes:
+        click.echo(printable(note.text(lang)), err=True)
+    _print_readings(frame)
+
+
+@click.command("test", short_help="由现场测试生成报告 / Report on a field test")
+@click.argument("file", metavar="TEST.sqlite|RIG.toml", type=Path)
+@options.out_option()
+@click.option(
+    "--rig",
+    "rig_file",
+    type=Path,
+    metavar="RIG.toml",
+    help="改用此文件，补充或更正测试信息 / In place of the stored rig",
+)
+@click.option("--start", metavar="SECONDS|TIME", help="取值时段的起点 / Start of the window, such as 600 or 10:15:00")
+@click.option("--end", metavar="SECONDS|TIME", help="取值时段的终点 / End of the window")
+@click.option("--csv-only", is_flag=True, help="只写 CSV / No workbook and no PDF")
+@options.lang_option
+@options.audit_options
+def report_test(
+    file: Path,
+    out: Path,
+    rig_file: Path | None,
+    start: str | None,
+    end: str | None,
+    csv_only: bool,
+    lang: str,
+    **flags: Any,
+) -> None:
+    """找出稳定时段并出报告；没有仪表时直接给出测试配置文件。\n\nFind the steady run, and report. With no instruments, give the rig file."""
+    from audit.cli.survey import audit_and_write
+    from audit.fieldtest import result
+    from audit.fieldtest.rig import load_rig, with_window
+    from audit.report.field import outcome_line
+    from audit.survey.reader import combine
+
+    settings = options.chosen_settings(**flags)
+    rig, readings, notes = result.load_test(file, load_rig(rig_file) if rig_file else None)
+    analyses = result.analyse_test(with_window(rig, start, end), readings, settings, file.stem, notes)
+    audit_and_write(combine(result.as_surveys(analyses, str(file))), settings, out, lang, "all", csv_only=csv_only)
+    for note in analyses[0].log.notes:
+        click.echo(printable(note.text(lang)), err=True)
+    for analysis in analyses:
+        click.echo(
+            printable(
+                "\n  ".join([outcome_line(analysis, lang), *(remark.text(lang) for _, remark in analysis.remarks)])
+            )
+        )
+
+
+def record_demo(folder: "OutputFolder", lang: str) -> Path:
+    from audit.fieldtest.recorder import Recorder
+    from audit.fieldtest.rig import load_rig
+    from audit.resources import SAMPLE_DATA
+    from instruments.simulator import FastClock
+
+    source = SAMPLE_DATA / "simulated-rig.toml"
+    folder.write(source.name, source.read_bytes())
+    with folder.file("simulated-test.sqlite") as scratch, options.progress_bar(lang) as progress:
+        recorder = Recorder(load_rig(source), scratch, FastClock)
+        for _ in recorder.cycles(_DEMO_S):
+            progress(Message("field.stage_log"), recorder.cycle_count, int(_DEMO_S / recorder.rig.interval_s))
+    return folder.path / "simulated-test.sqlite"
+
+
+COMMANDS = [devices, probe, log, export, logger, report_test]

@@ -1,0 +1,1 @@
+"""Readings and measurements by hand to one row of the table, with its uncertainty."""

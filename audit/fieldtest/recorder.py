@@ -1,0 +1,80 @@
+"""Log a rig into its file, and keep enough in memory to say how the test is going."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from audit.fieldtest.analysis import Analysis
+from audit.fieldtest.result import analyse_test, latest_rig
+from audit.fieldtest.rig import Rig, Window
+from audit.settings import Settings
+from audit.wording import InputError
+from instruments import simulator
+from instruments.adapter import Reading, to_frame
+from instruments.line import Format, open_port
+from instruments.poller import Clock, Cycle, Poller
+from instruments.store import TestFile
+
+_CYCLES_IN_VIEW, _FIRST_READINGS = 1800, 200
+
+
+def make_poller(rig: Rig, clock: Clock) -> Poller:
+    well = simulator.SimulatedPort(clock)
+
+    def opener(name: str, form: Format) -> object:
+        return well if name == simulator.PORT else open_port(name, form)
+
+    return Poller(rig.instruments, clock, opener)
+
+
+class Recorder:
+    def __init__(self, rig: Rig, path: Path, clock: type[Clock] = Clock) -> None:
+        if not rig.instruments:
+            raise InputError("field.no_instruments")
+        self.rig, self.path, self._clock = rig, path, clock
+        self.stop = threading.Event()
+        self.latest: dict[tuple[str, str], Reading] = {}
+        self.port_errors: dict[str, str] = {}
+        self.cycle_count = 0
+        self._recent: deque[list[Reading]] = deque(maxlen=_CYCLES_IN_VIEW)
+        self._first: pd.DataFrame | None = None
+        self._utc_offset_s = 0
+
+    def cycles(self, duration_s: float | None = None) -> Iterator[Cycle]:
+        """Each is on the disk before it is given."""
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with TestFile(self.path, create=True) as store:
+            names = [rig.given().get("well_id") for rig in (latest_rig(store), self.rig)] if store.rigs() else [None]
+            if all(names) and names[0] != names[1]:
+                raise InputError("field.other_well", file=str(self.path), stored=names[0], given=names[1])
+            # Even if the laptop's clock was set back, a run comes after the one before.
+            clock = self._clock(not_before=store.last_time + self.rig.interval_s)
+            store.add_rig(clock.now(), self.rig.to_json())
+            self._utc_offset_s = store.utc_offset_s
+            with make_poller(self.rig, clock) as poller:
+                for cycle in poller.cycles(self.rig.interval_s, duration_s, self.stop):
+                    store.add_cycle(cycle)
+                    if self._first is None or len(self._first) < _FIRST_READINGS:
+                        self._first = store.readings(_FIRST_READINGS)
+                    self._recent.append(cycle.readings)
+                    self.latest = self.latest | {(each.instrument, each.quantity): each for each in cycle.readings}
+                    self.port_errors = {name: line.error for name, line in poller.lines.items() if line.error}
+                    self.cycle_count += 1
+                    yield cycle
+
+    def so_far(self, settings: Settings) -> list[Analysis]:
+        """On the recent readings, and the very first, to which a tape reading is tied. May be called from any thread."""
+        if self._first is None:
+            return []
+        recent = to_frame((each for cycle in self._recent.copy() for each in cycle), self._utc_offset_s)
+        readings = pd.concat([self._first[self._first["time"] < recent["time"].min()], recent], ignore_index=True)
+        rig = self.rig.model_copy(
+            update={"loggers": [], "window": Window(least_steady_s=self.rig.window.least_steady_s)}
+        )
+        try:
+            return analyse_test(rig, readings, settings, self.path.stem)
+        except InputError:
+            return []  # such as a tape reading whose time has not come; logging goes on regardless

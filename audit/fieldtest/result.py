@@ -1,0 +1,135 @@
+"""A field test, from its files to rows of the survey's table."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from audit.assess import savings
+from audit.assess.routes import Notes, measure
+from audit.fieldtest import uncertainty
+from audit.fieldtest.analysis import Analysis, analyse
+from audit.fieldtest.channels import build_log
+from audit.fieldtest.logger_files import read_logger
+from audit.fieldtest.rig import Rig, load_rig, ratio_of, stored_rig
+from audit.physics import energy
+from audit.settings import Settings
+from audit.table import Flag, SheetReading, Survey
+from audit.wording import InputError, Message
+from instruments.store import TestFile, is_test_file
+
+
+def latest_rig(store: TestFile) -> Rig:
+    if not (rigs := store.rigs()):
+        raise InputError("instruments.not_a_test", file=str(store.path))
+    return stored_rig(rigs[-1][2], store.path)
+
+
+def load_test(path: Path, rig: Rig | None = None) -> tuple[Rig, pd.DataFrame | None, list[Message]]:
+    """The rig, the readings and notes on them. A `rig` that is given stands in for the stored one."""
+    if path.suffix.lower() == ".toml" and not is_test_file(path):
+        rig = rig or load_rig(path)
+        if rig.instruments and not (rig.hand or rig.loggers or "flow_m3h" in rig.given()):
+            raise InputError("field.log_first", file=str(path))
+        return rig, None, []
+    with TestFile(path) as store:
+        rig, readings = rig or latest_rig(store), store.readings()
+        notes = [Message("field.clock_jumped", jump=jump) for jump in store.clock_jumps()[:3]]
+        runs = [
+            (pd.Timestamp(since + store.utc_offset_s, unit="s").floor("ms"), stored_rig(text, path))
+            for since, is_logging, text in store.rigs()
+            if is_logging
+        ]
+    return rig, readings, notes + _correct_ratios(readings, runs, rig)
+
+
+def _correct_ratios(readings: pd.DataFrame, runs: list[tuple[pd.Timestamp, Rig]], rig: Rig) -> list[Message]:
+    """A CT ratio that was forgotten while logging can be given afterwards."""
+    notes = []
+    for (since, logged_with), (until, _) in zip(runs, [*runs[1:], (pd.Timestamp.max, rig)], strict=True):
+        for old, new in (
+            (old, new) for old in logged_with.instruments for new in rig.instruments if old.name == new.name
+        ):
+            if (old.ct_ratio, old.pt_ratio) != (new.ct_ratio, new.pt_ratio):
+                own = (readings["instrument"] == old.name) & (readings["time"] >= since) & (readings["time"] < until)
+                for quantity in old.kind.quantities:
+                    readings.loc[own & (readings["quantity"] == quantity), "value"] *= ratio_of(
+                        new, quantity
+                    ) / ratio_of(old, quantity)
+                if new.ct_ratio is not None:
+                    readings["status"] = (
+                        readings["status"].astype("str").mask(own & (readings["status"] == "ratio_not_stated"), "ok")
+                    )
+                notes.append(Message("field.ratio_corrected", name=old.name))
+    return notes
+
+
+def analyse_test(
+    rig: Rig, readings: pd.DataFrame | None, settings: Settings, name: str, notes: list[Message] | None = None
+) -> list[Analysis]:
+    """One analysis for the well, or one for each unit of a station. `name` serves where the rig names neither."""
+    files = [read_logger(logger) for logger in rig.loggers]
+    log = build_log(rig, readings, [frame for frame, _ in files])
+    log.notes += [*(notes or ()), *(note for _, own in files for note in own)]
+    named = (*rig.pumps, *(each.pump for each in (*rig.instruments, *rig.hand)), *log.pumps.values())
+    pumps = [pump for pump in dict.fromkeys(named) if pump]
+    if len(pumps) > 1 and (
+        shared := [quantity for pump, quantity, _ in log.series if pump is None and quantity in _OF_ONE_PUMP]
+    ):
+        raise InputError("field.which_pump", quantity=shared[0])
+    analyses = [analyse(rig, log, pump) for pump in pumps or [None]]  # type: ignore[list-item]
+    for analysis in analyses:
+        row = analysis.row
+        if analysis.pump:
+            row.setdefault("station_id", rig.given().get("well_id", name))
+            row["well_id"] = getattr(rig.pumps.get(analysis.pump), "well_id", None) or analysis.pump
+        row.setdefault("well_id", name)
+        _add_uncertainty(analysis, settings)
+    return analyses
+
+
+_OF_ONE_PUMP = ("flow_m3h", "volume_m3", "input_power_kw", "energy_kwh", "fuel_mass_kg")
+
+
+def _add_uncertainty(analysis: Analysis, settings: Settings) -> None:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        measured = measure(pd.DataFrame([analysis.row]), settings, Notes())
+        unit_energy = energy.unit_energy(measured.energy_per_h, measured.flow_m3h, measured.lift_m)
+    if not (min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf):
+        return
+    is_diesel, efficiency = (
+        bool(measured.is_diesel[0]),
+        100 * savings.device_efficiency(unit_energy, measured.is_diesel)[0],
+    )
+    analysis.errors = uncertainty.error_parts(analysis, measured.lift_m[0], is_diesel)
+    error, limit = uncertainty.combined(analysis.errors), savings.limits(settings)[is_diesel]
+    analysis.outcome = {
+        "unit_energy": unit_energy[0],
+        "device_efficiency_pct": efficiency,
+        "error": error,
+        "is_diesel": is_diesel,
+    }
+    analysis.row.setdefault("efficiency_uncertainty_pct", efficiency * error)
+    if abs(unit_energy[0] - limit) <= error * unit_energy[0]:
+        largest = next(iter(analysis.errors))
+        analysis.remark(
+            "doubtful", "too_close_to_call", error=error * unit_energy[0], advice=Message(f"field.improve_{largest}")
+        )
+
+
+def as_surveys(analyses: list[Analysis], file: str) -> list[Survey]:
+    surveys = []
+    for number, analysis in enumerate(analyses, 1):
+        row: dict[str, Any] = analysis.row | {"source_row": number}
+        if "test_date" in row:
+            row["test_date"] = np.datetime64(pd.Timestamp(row["test_date"]), "s")
+        flags = [Flag(remark.key, severity, np.array([0]), "", remark.values) for severity, remark in analysis.remarks]
+        sheet = SheetReading(file, analysis.pump or "", notes=tuple(analysis.log.notes), field_test=analysis)
+        surveys.append(Survey(pd.DataFrame([row]), flags, [sheet]))
+    return surveys
+
+
+def read_test(path: Path, settings: Settings, rig: Rig | None = None) -> list[Survey]:
+    rig, readings, notes = load_test(path, rig)
+    return as_surveys(analyse_test(rig, readings, settings, path.stem, notes), str(path))

@@ -1,0 +1,167 @@
+"""The rig file: the well, its instruments, what is measured by hand, and loggers' files."""
+
+import datetime
+import json
+import math
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, ValidationInfo, create_model, field_validator, model_validator
+
+from audit.fieldtest import hand
+from audit.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
+from audit.tomlfile import Strict, read_toml, validate
+from audit.wording import InputError
+from instruments import simulator
+from instruments.connection import Setup
+from instruments.profile import QUANTITIES
+
+Moment = datetime.datetime | datetime.time | float  # a time of day, or seconds from the first reading
+Quantity = Literal[tuple(QUANTITIES)]  # type: ignore[valid-type]
+_COLUMN_TYPES: dict[str, Any] = {
+    **dict.fromkeys(TEXT_COLUMNS, (str | None, None)),
+    **dict.fromkeys(NUMBER_COLUMNS, (float | None, None)),
+    **{name: (Literal[choices] | None, None) for name, choices in CHOICE_COLUMNS.items()},
+    "test_date": (datetime.date | None, None),
+}
+Columns = create_model(
+    "Columns", __config__=ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True), **_COLUMN_TYPES
+)
+
+
+class Source(Strict):
+    """What an instrument and a logger's file both need."""
+
+    pump: str | None = None  # the unit of a station that it measures; all of them, if none is named
+    accuracy_pct: float | None = Field(None, ge=0, le=50)
+    accuracy_m: float | None = Field(None, ge=0, le=50)
+    probe_depth_m: float | None = Field(None, gt=0)
+    tape_depth_m: float | None = Field(None, ge=0)
+    tape_time: Moment = 0.0
+
+
+class Instrument(Setup, Source):
+    @field_validator("profile", mode="before")
+    @classmethod
+    def _from_its_file(cls, profile: Any, info: ValidationInfo) -> Any:
+        return read_toml((info.context or {}).get("folder", Path()) / profile) if isinstance(profile, str) else profile
+
+
+class Column(Strict):
+    quantity: Quantity
+    pump: str | None = None
+    unit: str | None = None
+    scale: float = 1
+    offset: float = 0
+
+
+class Logger(Source):
+    file: Path
+    baro: Path | None = None
+    channel: str | None = None
+    clock_offset_s: float = 0  # added to the file's times
+    date_order: Literal["ymd", "dmy", "mdy"] | None = None
+    time: str | None = None  # the heading of the times, in a table with `columns`
+    columns: dict[str, Column] = Field(default_factory=dict)
+
+    @field_validator("file", "baro")
+    @classmethod
+    def _beside_the_rig(cls, path: Path | None, info: ValidationInfo) -> Path | None:
+        return path and ((info.context or {}).get("folder", Path()) / path).absolute()
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _short_form(cls, columns: Any) -> Any:
+        is_table = isinstance(columns, dict)
+        return (
+            {name: {"quantity": each} if isinstance(each, str) else each for name, each in columns.items()}
+            if is_table
+            else columns
+        )
+
+
+class ByHand(Strict):
+    model_config = ConfigDict(extra="allow")
+
+    method: str
+    pump: str | None = None
+    at_rest: bool = False  # a level taken before the pump started
+    accuracy_pct: float | None = Field(None, ge=0, le=50)
+
+    @model_validator(mode="after")
+    def _can_be_worked_out(self) -> Self:
+        self.result()
+        return self
+
+    def result(self) -> hand.HandResult:
+        result = hand.measure(self.method, self.model_extra or {})
+        if self.at_rest and result.quantity == "dynamic_level_m":
+            result = result._replace(quantity="static_level_m")
+        return result if self.accuracy_pct is None else result._replace(error=self.accuracy_pct / 100)
+
+
+class Window(Strict):
+    start: Moment | None = None
+    end: Moment | None = None
+    mode: Literal["steady", "running"] = "steady"
+    least_steady_s: float = Field(300, ge=0)
+    least_frequency_hz: float = Field(0, ge=0)
+
+
+class Rig(Strict):
+    interval_s: float = Field(1, ge=0.01, le=3600)
+    well: Columns = Field(default_factory=Columns)  # type: ignore[valid-type]
+    pumps: dict[str, Columns] = Field(default_factory=dict)  # type: ignore[valid-type]
+    instruments: list[Instrument] = Field(default_factory=list)
+    hand: list[ByHand] = Field(default_factory=list)
+    loggers: list[Logger] = Field(default_factory=list)
+    window: Window = Field(default_factory=lambda: Window())
+
+    @field_validator("instruments")
+    @classmethod
+    def _named_apart(cls, instruments: list[Instrument]) -> list[Instrument]:
+        seen: Counter[str] = Counter()
+        named = []
+        for each in instruments:
+            name = each.name or each.device
+            seen[name] += 1
+            named.append(each.model_copy(update={"name": f"{name}#{seen[name]}" if seen[name] > 1 else name}))
+        return named
+
+    def given(self, pump: str | None = None) -> dict[str, Any]:
+        """The columns that the rig states, for the well or for one unit."""
+        tables: list[Any] = [self.well, self.pumps.get(pump or "")]
+        return {name: value for table in tables if table for name, value in table if value is not None}
+
+    @property
+    def is_simulated(self) -> bool:
+        return any(each.port == simulator.PORT for each in self.instruments)
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_defaults=True)
+
+
+def load_rig(path: str | Path) -> Rig:
+    return validate(Rig, read_toml(path), str(path), Path(path).parent)
+
+
+def stored_rig(text: str, file: Path) -> Rig:
+    try:
+        return validate(Rig, json.loads(text), str(file))
+    except json.JSONDecodeError:
+        raise InputError("instruments.not_a_test", file=str(file)) from None
+
+
+def ratio_of(instrument: Instrument, quantity: str) -> float:
+    """What the transformers' ratios multiplied a stored reading by."""
+    formula = instrument.kind.quantities.get(quantity, "")
+    return math.prod(getattr(instrument, name) or 1 for name in ("ct_ratio", "pt_ratio") if name in formula)
+
+
+def with_window(rig: Rig, start: str | float | None, end: str | float | None) -> Rig:
+    """With the window as the user typed it, where they did."""
+    typed = {name: each for name, each in (("start", start), ("end", end)) if each not in (None, "")}
+    typed = {name: float(each) if re.fullmatch(r"\d+\.?\d*", str(each)) else each for name, each in typed.items()}  # type: ignore[arg-type]
+    return rig.model_copy(update={"window": validate(Window, dict(rig.window) | typed, "window")})

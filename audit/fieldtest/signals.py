@@ -1,0 +1,180 @@
+"""Series of readings: counters, a draining tank, spikes and means with their scatter."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+_BATCHES = 10
+_SPIKE_DEVIATIONS, _LEAST_SPIKE = 5.0, 0.04
+
+
+@dataclass(frozen=True)
+class Series:
+    """The sound readings of one quantity, in order of time. [s]"""
+
+    source: str
+    seconds: np.ndarray
+    values: np.ndarray
+
+    def within(self, start: float, end: float) -> "Series":
+        part = slice(np.searchsorted(self.seconds, start), np.searchsorted(self.seconds, end, "right"))
+        return Series(self.source, self.seconds[part], self.values[part])
+
+    @property
+    def interval_s(self) -> float:
+        return float(np.median(np.diff(self.seconds))) if len(self.seconds) > 1 else 0.0
+
+    def at(self, seconds: np.ndarray) -> np.ndarray:
+        """Interpolated; NaN where no reading is near."""
+        after = np.minimum(np.searchsorted(self.seconds, seconds), len(self.seconds) - 1)
+        distance = np.minimum(
+            np.abs(self.seconds[after] - seconds), np.abs(self.seconds[np.maximum(after - 1, 0)] - seconds)
+        )
+        return np.where(
+            distance <= max(0.9 * self.interval_s, 3), np.interp(seconds, self.seconds, self.values), np.nan
+        )
+
+
+class Estimate(NamedTuple):
+    """Errors are absolute, at 95 %."""
+
+    value: float
+    scatter: float = 0.0
+    resolution: float = 0.0
+    breaks: int = 0  # resets of a counter, or refills
+
+
+def robust_deviation(values: np.ndarray) -> float:
+    return float(1.4826 * np.median(np.abs(values - np.median(values)))) if len(values) else 0.0
+
+
+def spikes(values: np.ndarray) -> np.ndarray:
+    middle = np.median(values)
+    return np.abs(values - middle) > max(_SPIKE_DEVIATIONS * robust_deviation(values), _LEAST_SPIKE * abs(middle))
+
+
+def scatter_of(batch_means: np.ndarray) -> float:
+    count = len(batch_means)
+    return float(special.stdtrit(count - 1, 0.975) * np.std(batch_means, ddof=1) / np.sqrt(count)) if count > 1 else 0.0
+
+
+def mean_of(values: np.ndarray) -> Estimate:
+    """The scatter is from the means of batches, because a damped meter's readings are not independent."""
+    batches = np.array_split(values, min(_BATCHES, len(values)))
+    return Estimate(float(values.mean()), scatter_of(np.array([each.mean() for each in batches])))
+
+
+def counter_steps(counter: Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each step and its duration, and which are real: not a wrap, a reset, or the leap back from one."""
+    steps, durations = np.diff(counter.values), np.diff(counter.seconds)
+    rising = steps[steps > 0]
+    usual = np.quantile(rising, 0.5, method="lower") if len(rising) else 0
+    is_leap = steps > 10 * usual * np.maximum(durations / max(counter.interval_s, 1e-9), 1)
+    is_leap |= (
+        np.concatenate([[False], np.minimum.accumulate(steps)[:-1] < 0])
+        & (steps > 0.5 * np.maximum.accumulate(counter.values)[:-1])
+        & (steps > 3 * usual)
+    )
+    return steps, durations, (steps >= 0) & ~is_leap
+
+
+def counter_rate(counter: Series) -> Estimate | None:
+    """Per hour. A coarse counter is timed from its first tick to its last."""
+    if len(counter.values) < 2:
+        return None
+    steps, durations, is_real = counter_steps(counter)
+    ticks, breaks = np.flatnonzero(is_real & (steps > 0)), int((~is_real).sum())
+    if not len(ticks):
+        return None
+    is_coarse = (steps[is_real] == 0).mean() > 0.3
+    if is_coarse and len(ticks) > 1:
+        is_real[: ticks[0] + 1] = is_real[ticks[-1] + 1 :] = False
+    total, elapsed = steps[is_real].sum(), durations[is_real].sum()
+    if elapsed <= 0:
+        return None
+    if is_coarse:
+        unresolved = counter.interval_s / elapsed if len(ticks) > 1 else 1.0
+    else:
+        sizes = np.unique(np.round(steps[ticks], 9))
+        # The size of one count shows in how the steps differ, and the time of a reading is known to a part of a second.
+        unresolved = np.hypot(
+            np.diff(sizes).min() / total if len(sizes) > 1 else 0, min(counter.interval_s, 0.3) / elapsed
+        )
+    rate = 3600 * total / elapsed
+    return Estimate(rate, 0.0, rate * unresolved * np.sqrt(1 + breaks), breaks)
+
+
+def _tank_stretches(tank: Series) -> list[Series]:
+    """Between refills, without the readings taken while the tank was leant on or poured into."""
+    smooth = pd.Series(tank.values).rolling(5, center=True, min_periods=1).median().to_numpy()
+    steps = np.diff(tank.values)
+    usual = np.abs(np.median(steps))
+    jolt = max(
+        6 * robust_deviation(steps),
+        4 * usual,
+        2.5 * np.quantile(np.abs(steps), 0.8),
+        1.5 * np.abs(steps[steps < 0]).min(initial=np.inf if (steps < 0).any() else 0),
+    )
+    is_sound = np.abs(tank.values - smooth) <= jolt
+    seconds, values = tank.seconds[is_sound], tank.values[is_sound]
+    allowed = jolt + 2 * usual * np.diff(seconds) / max(tank.interval_s, 1e-9)
+    cuts = np.flatnonzero((np.diff(values) > jolt) | (np.diff(values) < -allowed)) + 1
+    return [
+        Series(tank.source, *pair)
+        for pair in zip(np.split(seconds, cuts), np.split(values, cuts), strict=True)
+        if len(pair[0]) > 2
+    ]
+
+
+def draining_rate(tank: Series) -> Estimate | None:
+    """Per hour: one slope fitted to mass against time, with a level of its own for each stretch between refills."""
+    stretches = _tank_stretches(tank) if len(tank.values) > 2 else []
+    if not stretches:
+        return None
+    times = np.concatenate([each.seconds - each.seconds.mean() for each in stretches])
+    masses = np.concatenate([each.values - each.values.mean() for each in stretches])
+    spread, freedom = times @ times, len(times) - len(stretches) - 1
+    if not spread:
+        return None
+    slope = times @ masses / spread
+    residual = np.sqrt(np.sum((masses - slope * times) ** 2) / freedom)
+    return Estimate(
+        -3600 * slope, 3600 * special.stdtrit(freedom, 0.975) * residual / np.sqrt(spread), 0.0, len(stretches) - 1
+    )
+
+
+def running_rate(series: Series, is_tank: bool) -> Series | None:
+    """A counter or a tank as a rate against time, rough but good enough to find the steady run by."""
+    if len(series.values) < 2:
+        return None
+    if is_tank:
+        pieces = np.array_split(np.arange(len(series.values)), int(np.clip(len(series.values) // 40, 1, 200)))
+        fits = [draining_rate(Series("", series.seconds[each], series.values[each])) for each in pieces]
+        rates = np.repeat([fit.value if fit else np.nan for fit in fits], [len(each) for each in pieces])
+    else:
+        steps, durations, is_real = counter_steps(series)
+        ticks = np.flatnonzero(is_real & (steps > 0))
+        if not len(ticks):
+            return Series(series.source, series.seconds, np.zeros(len(series.seconds)))
+        # Medians over the times between ticks keep a start or a stop sharp, where a mean would smear it.
+        waits = np.diff(np.cumsum(durations * is_real)[ticks], prepend=0)
+        between = (
+            pd.Series(3600 * steps[ticks] / np.maximum(waits, 1e-9))
+            .rolling(5, center=True, min_periods=1)
+            .median()
+            .to_numpy()
+        )
+        is_idle = waits > 5 * np.median(waits)
+        following = np.searchsorted(ticks, np.arange(len(steps)))
+        tail = series.seconds[1:] - series.seconds[ticks[-1] + 1] < 2 * np.median(waits)
+        rates = np.where(
+            following < len(ticks),
+            np.where(is_idle, 0, between)[np.minimum(following, len(ticks) - 1)],
+            between[-1] * tail,
+        )
+        rates = np.concatenate([rates[:1], rates])
+    is_known = ~np.isnan(rates)
+    return Series(series.source, series.seconds[is_known], rates[is_known]) if is_known.any() else None

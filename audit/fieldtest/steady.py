@@ -1,0 +1,107 @@
+"""Find the stretches of a log in which the pump ran steadily."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from audit.fieldtest.signals import robust_deviation
+
+_MOST_BLOCKS = 2000
+# A level that would still fall by more than this share of the lift in ten minutes has not settled.
+SETTLED_SHARE, _SETTLED_OVER_S = 0.01, 600
+RATE_BAND, LEVEL_BAND = 0.04, 0.015
+
+
+class Trace(NamedTuple):
+    values: np.ndarray
+    band: float  # the range that it may span while steady, as a share of its size
+    is_rate: bool = True
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end - self.start
+
+
+def running(traces: Sequence[Trace], count: int) -> np.ndarray:
+    """Where no rate is near zero. A reading that is missing says nothing."""
+    is_on = np.ones(count, bool)
+    for values in (trace.values for trace in traces if trace.is_rate and not np.isnan(trace.values).all()):
+        positive = values[values > 0]
+        # A high quantile, so that neither a spike nor hours of standing still set the scale.
+        scale = np.sort(positive)[-min(len(positive), max(3, len(positive) // 50))] if len(positive) else 0
+        is_on &= ~(values <= 0.15 * scale)
+    return is_on
+
+
+def steady_stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.ndarray) -> list[Stretch]:
+    """From the end of the log backwards, since a well settles towards the end of each step."""
+    size = max(-(-len(seconds) // _MOST_BLOCKS), 5 if len(seconds) >= 40 else 3 if len(seconds) >= 12 else 1)
+    padding = -len(seconds) % size
+
+    def blocks(values: np.ndarray) -> np.ndarray:
+        return np.pad(values.astype(float), (padding, 0), constant_values=np.nan).reshape(-1, size)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # a block with no reading
+        medians = np.column_stack([np.nanmedian(blocks(trace.values), axis=1) for trace in traces])
+    starts, ends = np.nanmin(blocks(seconds), axis=1), np.nanmax(blocks(seconds), axis=1)
+    is_usable = np.nanmean(blocks(is_on), axis=1) > 0.5
+    noise = np.array([robust_deviation(np.diff(each[~np.isnan(each)])) for each in medians[is_usable].T])
+    bands = np.array([trace.band for trace in traces])
+    is_break = starts[1:] - ends[:-1] > max(60, 20 * np.median(np.diff(seconds, append=seconds[-1])))
+
+    def allowed(size: np.ndarray) -> np.ndarray:
+        return np.minimum(bands * size + 4 * noise, 3 * bands * size)
+
+    stretches, last = [], len(medians) - 1
+    while last >= 0:
+        if not is_usable[last]:
+            last -= 1
+            continue
+        first, low, high = last, medians[last], medians[last]
+        while first > 0 and is_usable[first - 1] and not is_break[first - 1]:
+            wider = np.fmin(low, medians[first - 1]), np.fmax(high, medians[first - 1])
+            if not np.any(wider[1] - wider[0] > allowed(np.abs(wider[1]))):
+                (low, high), first = wider, first - 1
+            elif (
+                first > 1
+                and is_usable[first - 2]
+                and not np.any(np.abs(medians[first - 2] - (low + high) / 2) > allowed(np.abs(high)) / 2)
+            ):
+                first -= 1  # one block astray is a spike
+            else:
+                break
+        stretches.append(
+            _without_the_tail_of_settling(medians[first : last + 1], bands, noise, starts[first : last + 1], ends[last])
+        )
+        last = first - 1
+    return stretches[::-1]
+
+
+def _without_the_tail_of_settling(
+    medians: np.ndarray, bands: np.ndarray, noise: np.ndarray, starts: np.ndarray, end: float
+) -> Stretch:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        middle = np.nanmedian(medians[len(medians) // 2 :], axis=0)
+    is_near = ~np.any(np.abs(medians - middle) > bands / 5 * np.abs(middle) + 2 * noise, axis=1)
+    return Stretch(float(starts[min(np.argmax(is_near), len(medians) // 2)]), float(end))
+
+
+def is_settled(seconds: np.ndarray, lift_m: np.ndarray) -> bool:
+    """Whether the later half of a run shows no drift beyond what its scatter explains."""
+    known = np.flatnonzero(~np.isnan(lift_m))
+    known = known[len(known) // 2 :]
+    if len(known) < 4:
+        return True
+    times, lifts = seconds[known] - seconds[known].mean(), lift_m[known] - lift_m[known].mean()
+    slope = times @ lifts / (times @ times)
+    error = np.std(lifts - slope * times) / np.sqrt(times @ times)
+    return bool((abs(slope) - 3 * error) * _SETTLED_OVER_S <= SETTLED_SHARE * abs(lift_m[known].mean()))
