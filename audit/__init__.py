@@ -8,6 +8,7 @@ from typing import Any
 
 _HOMES = {
     **dict.fromkeys(("audit_survey", "compare_surveys", "SurveyResult"), "audit.api"),
+    **{f"solve_{name}": "audit.calculators" for name in ("well", "station", "booster", "sprinkler", "spray")},
     "load_settings": "audit.settings",
     "InputError": "audit.wording",
 }

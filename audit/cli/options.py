@@ -79,7 +79,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title
     import rich.table
     import rich.text
 
-    table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
+    table = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, show_header=bool(headings))
     for heading in headings:
         table.add_column(rich.text.Text(heading), overflow="fold")
     for row in rows:

@@ -46,7 +46,11 @@ def pressure_of(log: LoggerFile, file: str, channel: str | None = None, of_air: 
     )
     if log.maker == "toa5" and not channel:
         # Its names are free text. Only a channel that reads at least the air's pressure can be an absolute one.
-        high = [name for name in candidates if np.mean(log.channels[name][1] * (kpa_per(log.channels[name][0]) or 0) > _AIR_KPA[0]) > 0.5]
+        high = [
+            name
+            for name in candidates
+            if np.mean(log.channels[name][1] * (kpa_per(log.channels[name][0]) or 0) > _AIR_KPA[0]) > 0.5
+        ]
         candidates = [name for name in high if not re.search("_(Avg|Max|Min)$", name)] or high
     if not set(candidates) <= set(names) or not candidates or (log.maker == "toa5" and len(candidates) > 1):
         raise InstrumentError("which_channel", file=file, known=", ".join(names) or "—")
