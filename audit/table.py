@@ -97,8 +97,13 @@ class SheetReading:
     sheet: str = ""
     headings: tuple[HeadingReading, ...] = ()
     notes: tuple[Message, ...] = ()
+    layout: str = ""  # the same for every sheet with these headings
     across: bool = False  # one well to a column; `source_row` is then the column's number
     field_test: Any = None  # the analysis behind the row, where it comes from a logged test
+
+    @property
+    def was_read(self) -> bool:
+        return bool(self.field_test) or any(each.column for each in self.headings)
 
 
 @dataclass

@@ -105,3 +105,16 @@ def _keys_at(annotation: Any, path: list[str]) -> Iterator[str]:
         yield from annotation.model_fields
     elif path[0] in annotation.model_fields:
         yield from _keys_at(annotation.model_fields[path[0]].annotation, path[1:])
+
+
+def toml_text(tables: Mapping[str, Any]) -> str:
+    """A versioned file, with a section for each table and for each entry of a list of tables."""
+    lines, sections = [f"format_version = {FORMAT_VERSION}"], []
+    for name, value in tables.items():
+        is_list = isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+        for table in value if is_list else [value] if isinstance(value, dict) else []:
+            pairs = (f"{toml_key(key)} = {toml_value(each)}" for key, each in table.items() if each is not None)
+            sections += ["", f"[[{toml_key(name)}]]" if is_list else f"[{toml_key(name)}]", *pairs]
+        if not (is_list or isinstance(value, dict) or value is None):
+            lines.append(f"{toml_key(name)} = {toml_value(value)}")
+    return "\n".join([*lines, *sections, ""])

@@ -71,7 +71,7 @@ def audit_and_write(
     passed_over = [
         f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
         for sheet in audit.sheets
-        if sheet.notes and not (sheet.headings or sheet.field_test)
+        if sheet.notes and not sheet.was_read
     ]
     warnings = [
         *passed_over[:20],

@@ -101,7 +101,8 @@ def solve(case: Case) -> Result:
     throttled_j, variable_j = (
         1000 * np.trapezoid(energy.water_power_kw(flow, head), seconds) for head in (pump_m, system_m)
     )
-    ramp = np.abs(np.gradient(frequency, seconds))
+    slopes = np.abs(np.diff(frequency) / np.diff(seconds))
+    ramp = np.maximum(np.append(slopes, 0), np.insert(slopes, 0, 0))
     calibrated = [
         (pressure, case.range_points),
         (pressure, case.frequency_points),

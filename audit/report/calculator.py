@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
 from markupsafe import Markup
@@ -10,6 +10,7 @@ from markupsafe import Markup
 from audit.design.parts import Result
 from audit.design.run import as_data
 from audit.report import formats
+from audit.report.csvfile import write_csv
 from audit.tomlfile import Strict, toml_value
 from audit.wording import Message, say, topic
 
@@ -31,7 +32,9 @@ def label(name: str, lang: str) -> str:
 
 def key_label(name: str, lang: str) -> str:
     """Of a key in a case file."""
-    return say(f"keys.{name}", lang) if name in topic("keys") else label(name, lang)
+    return next((say(f"{each}.{name}", lang) for each in ("keys", "measures") if name in topic(each)), None) or label(
+        name, lang
+    )
 
 
 def _cell(value: Any, lang: str) -> str:
@@ -134,14 +137,17 @@ def report_html(name: str, case: Strict, result: Result, lang: str) -> str:
     )
 
 
+def write_schedule(target: Path | BinaryIO, result: Result) -> None:
+    write_csv(target, pd.DataFrame(result.figures["schedule"]))
+
+
 def write_calculation(name: str, case: Strict, result: Result, out: Path, lang: str) -> list[Message]:
     from audit.report import pdf
-    from audit.report.csvfile import write_csv
     from audit.report.folder import OutputFolder
 
     with OutputFolder(out, name) as folder:
         folder.write(f"{name}{pdf.document_suffix()}", next(pdf.convert_all([report_html(name, case, result, lang)])))
         if "schedule" in result.figures:
             with folder.file("schedule.csv") as path:
-                write_csv(path, pd.DataFrame(result.figures["schedule"]))
+                write_schedule(path, result)
     return [*folder.notices, *filter(None, [pdf.printing_notice()])]

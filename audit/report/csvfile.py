@@ -1,8 +1,9 @@
 """CSV that Excel opens: UTF-8 with a byte-order mark, six significant digits, and no text that becomes a formula."""
 
 import codecs
+import contextlib
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,9 @@ _CHUNK_ROWS = 100_000
 _EXACT = ("longitude", "latitude", "source_row")  # six digits would move a well by 100 m
 
 
-def write_csv(path: Path, table: pd.DataFrame, order: np.ndarray | None = None) -> None:
+def write_csv(path: Path | BinaryIO, table: pd.DataFrame, order: np.ndarray | None = None) -> None:
     order = np.arange(len(table)) if order is None else order
-    with path.open("wb") as stream:
+    with path.open("wb") if isinstance(path, Path) else contextlib.nullcontext(path) as stream:
         stream.write(codecs.BOM_UTF8 + ",".join(table.columns).encode() + b"\n")
         for start in range(0, len(order), _CHUNK_ROWS):
             rows = order[start : start + _CHUNK_ROWS]

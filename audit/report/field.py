@@ -34,11 +34,15 @@ def thinned(series: Series, most: int = _MOST_POINTS) -> tuple[np.ndarray, np.nd
     return np.insert(seconds, gaps, seconds[gaps]), np.insert(values, gaps, np.nan)
 
 
+def traced_seconds(analyses: Sequence[Analysis]) -> float:
+    return max([1, *(series.seconds[-1] for analysis in analyses for series in analysis.traces.values())])
+
+
 def traces_chart(analyses: Sequence[Analysis], lang: str) -> Markup:
     names = list(dict.fromkeys(name for analysis in analyses for name in analysis.traces))[:4]
     if not names:
         return Markup()
-    span_s = max(series.seconds[-1] for analysis in analyses for series in analysis.traces.values())
+    span_s = traced_seconds(analyses)
     unit, per = ("h", 3600) if span_s > 4 * 3600 else ("min", 60) if span_s > 180 else ("s", 1)
     with charts.figure(12 + 21 * len(names)) as figure:
         stack = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
@@ -62,6 +66,9 @@ def traces_chart(analyses: Sequence[Analysis], lang: str) -> Markup:
                     )
             axes.set_title(formats.heading(name, lang), loc="left", fontsize=8.5, pad=2)
             axes.yaxis.set_inverted(name == "dynamic_level_m")
+        # The page finds the time under the pointer from this area's width.
+        stack[0].set_xlim(0, span_s / per)
+        stack[0].patch.set_gid("plot-area")
         stack[-1].set_xlabel(
             say("field.time_axis", lang, origin=f"{analyses[0].log.origin:%Y-%m-%d %H:%M:%S}", unit=unit)
         )

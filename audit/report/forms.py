@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,7 @@ _FROM_THE_REGISTER = (
 _LAST_ROW = 20_000
 
 
-def write_template(path: Path, lang: str) -> None:
+def write_template(path: Path | BinaryIO, lang: str) -> None:
     book = Workbook()
     sheet = book.active
     sheet.title, sheet.freeze_panes = say("survey.sheet_survey", lang), "B2"

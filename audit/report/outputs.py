@@ -170,9 +170,9 @@ def printed_reports(
         ]
     for start in range(0, len(jobs), _REPORTS_PER_BATCH):
         batch = jobs[start : start + _REPORTS_PER_BATCH]
-        involved = [[row] if kind == "wells" else well.station_rows(audit, row) for kind, row, _ in batch]
+        involved = [well.rows_of(audit, kind, row) for kind, row, _ in batch]
         pages = well.Reports(audit, np.concatenate(involved), problems, lang)
-        documents = [pages.well(row) if kind == "wells" else pages.station(row) for kind, row, _ in batch]
+        documents = [pages.page(kind, row) for kind, row, _ in batch]
         for done, (job, content) in enumerate(zip(batch, pdf.convert_all(documents, parallel), strict=True), start + 1):
             progress(Message("survey.stage_reports"), done, len(jobs))
             yield job[2], content

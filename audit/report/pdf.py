@@ -2,12 +2,11 @@
 
 import multiprocessing
 import os
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 from audit.report.engines import Engine, HtmlEngine, choose_engine
-from audit.report.files import write_file
 from audit.report.fonts import subset_font
 from audit.wording import Message
 
@@ -16,6 +15,8 @@ DOCUMENTS_PER_WORKER = 6
 MOST_WORKERS = 8
 
 _worker_engine: Engine
+# Pango is not safe to share between threads, and the page prints from several.
+_printing = threading.Lock()
 
 
 def document_suffix() -> str:
@@ -28,13 +29,6 @@ def printing_notice() -> Message | None:
     return Message("printing.html_only") if choose_engine() is HtmlEngine else None
 
 
-def write_pdf(html: str, path: Path) -> Path:
-    """Print one document. Returns the file written, which is HTML where `printing_notice` says so."""
-    path = path.with_suffix(document_suffix())
-    write_file(path, choose_engine()(subset_font(set(html))).convert(html))
-    return path
-
-
 def convert_all(documents: Sequence[str], parallel: bool = False) -> Iterator[bytes]:
     """The content of each document's file, in order. The font is cut once for all of them.
 
@@ -45,7 +39,12 @@ def convert_all(documents: Sequence[str], parallel: bool = False) -> Iterator[by
     engine, font = choose_engine(), subset_font(_characters(documents))
     workers = min(os.cpu_count() or 1, MOST_WORKERS, len(documents) // DOCUMENTS_PER_WORKER)
     if not parallel or workers < 2 or engine is HtmlEngine:
-        yield from map(engine(font).convert, documents)
+        with _printing:
+            convert = engine(font).convert
+        for html in documents:
+            with _printing:
+                content = convert(html)
+            yield content
         return
     # Spawned on every system: Windows has nothing else, and a fork of a threaded server can deadlock.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (engine, font))

@@ -35,6 +35,14 @@ class Reports:
         )
         self._options = audit.diagnosis.all_options(valid)
 
+    @classmethod
+    def of_one(cls, audit: Audit, kind: str, row: int, problems: pd.DataFrame, lang: str) -> str:
+        return cls(audit, rows_of(audit, kind, row), problems, lang).page(kind, row)
+
+    def page(self, kind: str, row: int) -> str:
+        """`kind` is "wells" or "stations"."""
+        return self.well(row) if kind == "wells" else self.station(row)
+
     def well(self, row: int) -> str:
         result, typed = self._record(self.audit.results, row), self._record(self.audit.tests, row)
         sheet = self.audit.sheets[result["sheet_index"]]
@@ -162,6 +170,11 @@ class Reports:
     def _diagnosis(self, row: int, result: dict[str, Any]) -> dict[str, Any]:
         figures = losses.evidence(self._plants[np.array([self._position[row]])])
         own = self._options[self._options["row"] == row].to_dict("records")
+        own = [
+            each
+            for each in own
+            if each["measures"] == result["measures"] or not any(_beats(other, each) for other in own)
+        ]
         options = sorted(own, key=lambda each: each["measures"] != result["measures"])[:MOST_OPTIONS]
         assumed = set(result["assumptions"].split(";"))
         motor_mark = "assumed" if assumed & {"motor_size", "engine_burn"} else "estimated"
@@ -194,6 +207,14 @@ class Reports:
             "cost_warning": basis.cost_warning(self.settings, (each["measures"] for each in options), self.lang),
             "irrigation": irrigation[irrigation["wells_counted"] > 0].to_dict("records"),
         }
+
+
+def _beats(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    return one["cost"] < other["cost"] and one["package_saving_money"] >= 0.999 * other["package_saving_money"]
+
+
+def rows_of(audit: Audit, kind: str, row: int) -> np.ndarray:
+    return np.array([row]) if kind == "wells" else station_rows(audit, row)
 
 
 def station_rows(audit: Audit, position: int) -> np.ndarray:

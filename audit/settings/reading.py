@@ -12,6 +12,7 @@ from audit.wording import InputError
 class Reading(Strict):
     map: dict[str, str] = Field(default_factory=dict)  # heading = "column" or "column:unit"
     headings: dict[str, list[str]] = Field(default_factory=dict)  # column = [further words for it]
+    layouts: dict[str, dict[str, str]] = Field(default_factory=dict)  # the page's corrections, by layout and position
     encoding: str | None = None
     decimal_mark: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy"] | None = None

@@ -40,7 +40,7 @@ def settings_text(settings: Settings, lang: str) -> str:
 
 def _table(table: dict[str, Any], path: tuple[str, ...], lang: str) -> Iterator[str]:
     is_inline = bool(path) and path[-1] in _INLINE
-    is_users_keys = bool(path) and path[-1] in ("map", "headings", "townships", "standards")
+    is_users_keys = bool(path) and path[-1] in ("map", "headings", "layouts", "townships", "standards")
     for name, value in sorted(table.items(), key=lambda entry: isinstance(entry[1], dict)):
         is_section = isinstance(value, dict) and not is_inline
         if is_section:

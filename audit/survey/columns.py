@@ -44,9 +44,24 @@ def is_decisive(column: str) -> bool:
 
 
 def choose_uses(grid: Grid, header: Header, headings: Headings) -> list[Use]:
-    uses, samples = [], {}
+    refused: dict[int, Message] = {}
+    while True:
+        try:
+            return _choose_uses(grid, header, headings, refused)
+        except _Refusal as refusal:
+            if not headings.is_preview:
+                raise
+            refused[refusal.index] = refusal.message
+
+
+def _choose_uses(grid: Grid, header: Header, headings: Headings, refused: dict[int, Message]) -> list[Use]:
+    uses, samples, corrections = [], {}, headings.layouts.get(header.layout, {})
     for index, parts in enumerate(header.parts):
-        meaning = headings.meaning(parts, "" if grid.across else column_letters(grid.column_numbers[index]))
+        position = grid.column_numbers[index]
+        meaning = headings.meaning(
+            parts, "" if grid.across else column_letters(position), corrections.get(str(position))
+        )
+        meaning = Meaning((), note=refused[index]) if index in refused else meaning
         use = Use(index, header.name(index), meaning or Meaning(()))
         use.note = use.meaning.note or (None if meaning else Message("reading.unknown_heading"))
         if use.meaning.columns:
@@ -78,9 +93,13 @@ def _quantities(sample: list[str]) -> list[Quantity]:
     return found
 
 
-def _refuse(problem: str, use: Use, grid: Grid, header: Header, **values: str) -> InputError:
-    cell = grid.cell_name(max(header.rows.stop - 1, 0), use.index)
-    return InputError(problem, place=grid.place, cell=cell, heading=use.heading, **values)
+class _Refusal(InputError):
+    """A heading that cannot be settled without the user."""
+
+    def __init__(self, problem: str, use: Use, grid: Grid, header: Header, **values: str) -> None:
+        cell = grid.cell_name(max(header.rows.stop - 1, 0), use.index)
+        super().__init__(problem, place=grid.place, cell=cell, heading=use.heading, **values)
+        self.index = use.index
 
 
 def _choose_column(use: Use, sample: list[str], grid: Grid, header: Header) -> None:
@@ -99,7 +118,7 @@ def _choose_column(use: Use, sample: list[str], grid: Grid, header: Header) -> N
             use.column = fitting[0]
             return
     if unit and is_decisive(columns[0]) and sample and columns[0] != "energy_kwh":
-        raise _refuse("reading.wrong_unit", use, grid, header, unit=unit, column=columns[0])
+        raise _Refusal("reading.wrong_unit", use, grid, header, unit=unit, column=columns[0])
     if unit:
         use.ignore(Message("reading.other_unit", unit=unit))
 
@@ -176,7 +195,7 @@ def _settle_rivals(uses: list[Use], samples: dict[int, list[str]], grid: Grid, h
                     continue
                 other = grid.cell_name(max(header.rows.stop - 1, 0), winner.index)
                 letters = column_letters(grid.column_numbers[use.index])
-                raise _refuse("reading.two_headings", use, grid, header, other=other, column=column, letters=letters)
+                raise _Refusal("reading.two_headings", use, grid, header, other=other, column=column, letters=letters)
             elif use is not winner:
                 use.ignore(Message("reading.other_heading_used", heading=winner.heading))
 
@@ -205,7 +224,7 @@ def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header) -> Non
     is_hours = column == "annual_hours" or bool(re.search("hours|小时数?$", use.heading.lower()))
     is_open = (kind in _NEEDS_UNIT and not is_hours) or len(shown) > 1 or use.meaning.remark
     if is_open and is_decisive(column) and use.meaning.strength < 3:
-        raise _refuse("reading.needs_unit", use, grid, header, column=column, example=_example_unit(kind))
+        raise _Refusal("reading.needs_unit", use, grid, header, column=column, example=_example_unit(kind))
     if use.meaning.strength < 3:
         use.note = use.note or Message("reading.unit_assumed")
 

@@ -66,9 +66,16 @@ def parse_mappings(mappings: Sequence[str] | Mapping[str, str]) -> dict[str, Mea
 class Headings:
     """The vocabulary, with the user's own words and mappings."""
 
-    def __init__(self, mapped: Mapping[str, Meaning], extra: Mapping[str, Sequence[str]]) -> None:
-        self.mapped = dict(mapped)
-        self.used: set[str] = set()
+    def __init__(
+        self,
+        mapped: Mapping[str, Meaning],
+        extra: Mapping[str, Sequence[str]],
+        layouts: Mapping[str, Mapping[str, str]] | None = None,
+        is_preview: bool = False,
+    ) -> None:
+        self.mapped, self.layouts = dict(mapped), {name: parse_mappings(each) for name, each in (layouts or {}).items()}
+        self.is_preview = is_preview  # a heading that would be refused is only noted, so that it can be corrected
+        self.used: set[str | None] = set()
         self._mapped_keys = {key(heading): heading for heading in mapped if key(heading) and heading[0] != "@"}
         self._words: dict[str, tuple[str, ...]] = {}
         self._known: dict[tuple[str, ...], Meaning | None] = {}
@@ -84,16 +91,16 @@ class Headings:
         self._words |= {key(word): (column,) for column, words in extra.items() for word in words}
         self._standard = {key(column): column for column in targets()}
 
-    def meaning(self, parts: Sequence[str], letters: str = "") -> Meaning | None:
+    def meaning(self, parts: Sequence[str], letters: str = "", corrected: Meaning | None = None) -> Meaning | None:
         """Of a heading given from its top row down."""
         parts = tuple(parts)
         if parts not in self._known:
             self._known[parts] = self._recognise(parts)
         named = self._mapping(parts, letters)
-        if named is None:
-            return self._known[parts]
         self.used.add(named)
-        meaning = self.mapped[named]
+        meaning = self.mapped[named] if named else corrected
+        if meaning is None:
+            return self._known[parts]
         if meaning.unit or not meaning.columns:
             return meaning
         readings = (reading for part in reversed(parts) for reading in _readings(part))

@@ -1,5 +1,6 @@
 """Where on a sheet the headings are, and which rows under them are wells."""
 
+import hashlib
 import re
 from dataclasses import dataclass
 
@@ -33,6 +34,11 @@ class Header:
     parts: list[tuple[str, ...]]  # for each column, its headings from the top down
     preamble: list[str]  # the texts above
 
+    @property
+    def layout(self) -> str:
+        names = "|".join(key(self.name(column)) for column in range(len(self.parts))).strip("|")
+        return hashlib.sha256(names.encode()).hexdigest()[:12]
+
     def name(self, column: int) -> str:
         return "/".join(" ".join(part.split()) for part in self.parts[column])
 
@@ -57,7 +63,7 @@ def find_header(grid: Grid, headings: Headings) -> Header | None:
     rows = [grid.row(position) for position in positions]
     scores = [recognised(row, headings) for row in rows[:SEARCHED_ROWS]]
     if max(scores, default=0) < 2:
-        return _lettered_header(grid, rows, positions, headings)
+        return _unknown_header(grid, rows, positions, headings)
     # The first row that is nearly the best: a later one may be the heading of a second table.
     top = bottom = next(index for index, score in enumerate(scores) if score >= max(2, max(scores) / 2))
     main = top
@@ -77,14 +83,19 @@ def find_header(grid: Grid, headings: Headings) -> Header | None:
     return Header(range(positions[top], positions[bottom] + 1), parts, preamble)
 
 
-def _lettered_header(grid: Grid, rows: list[list[str]], positions: list[int], headings: Headings) -> Header | None:
-    """Where no heading is known and columns are mapped by their letters, the last row of words above the figures."""
-    if not any(f"@{column_letters(number)}" in headings.mapped for number in grid.column_numbers):
-        return None
-    first = next((index for index, row in enumerate(rows) if sum(bool(re.match(_FIGURE, each)) for each in row) > 1), 0)
-    if first == 0:
-        return Header(range(0), [() for _ in grid.columns], [])
-    return Header(range(positions[first - 1], positions[first - 1] + 1), [(text,) for text in rows[first - 1]], [])
+def _unknown_header(grid: Grid, rows: list[list[str]], positions: list[int], headings: Headings) -> Header | None:
+    """Where no heading is known: the last row of words above the figures, for the user to map."""
+    first = next(
+        (index for index, row in enumerate(rows) if sum(bool(re.match(_FIGURE, each)) for each in row) > 1), None
+    )
+    if first and sum(map(bool, rows[first - 1])) > 1:
+        return Header(
+            range(positions[first - 1], positions[first - 1] + 1),
+            [(text,) if text else () for text in rows[first - 1]],
+            [],
+        )
+    is_lettered = any(f"@{column_letters(number)}" in headings.mapped for number in grid.column_numbers)
+    return Header(range(0), [() for _ in grid.columns], []) if is_lettered else None
 
 
 def _is_upper_heading(row: list[str], main: list[str], headings: Headings) -> bool:

@@ -21,7 +21,7 @@ Mappings = Sequence[str] | Mapping[str, str]
 
 
 def read_spreadsheets(
-    files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent
+    files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent, is_preview: bool = False
 ) -> list[Survey]:
     """A survey for each table in the files."""
 
@@ -34,7 +34,7 @@ def read_spreadsheets(
             while found:
                 yield found.pop(0)
 
-    return _read(grids(), mappings, settings)
+    return _read(grids(), mappings, settings, is_preview)
 
 
 def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> list[Survey]:
@@ -47,9 +47,11 @@ def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> l
     return _read([grid], mappings, settings)
 
 
-def _read(grids: Iterable[Grid], mappings: Mappings, settings: Settings) -> list[Survey]:
+def _read(grids: Iterable[Grid], mappings: Mappings, settings: Settings, is_preview: bool = False) -> list[Survey]:
     asked = parse_mappings(mappings)
-    headings = Headings(parse_mappings(settings.reading.map) | asked, settings.reading.headings)
+    headings = Headings(
+        parse_mappings(settings.reading.map) | asked, settings.reading.headings, settings.reading.layouts, is_preview
+    )
     parts = [part for grid in grids for part in read_sheet(grid, headings, settings)]
     if parts and (unused := [heading for heading in asked if heading not in headings.used]):
         raise InputError("reading.unused_mapping", heading=unused[0])
@@ -61,8 +63,8 @@ def combine(parts: Iterable[Survey]) -> Survey:
     parts = list(parts)
     sheets = [part.sheets[0] for part in parts]
     if not any(len(part.tests) for part in parts):
-        first = next((sheet for sheet in sheets if sheet.headings), sheets[0])
-        cause = Message("reading.no_rows") if first.headings else first.notes[-1]
+        first = next((sheet for sheet in sheets if sheet.was_read), sheets[0])
+        cause = Message("reading.no_rows") if first.was_read else first.notes[-1]
         raise InputError("reading.no_wells", file=first.file, cause=cause)
     nameless = [part for part in parts if len(part.tests) and (texts(part.tests, "well_id") == "").any()]
     for part in nameless:

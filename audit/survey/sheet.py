@@ -25,7 +25,7 @@ _ADDITIVE = re.compile(r"^(annual_|flow_|volume_|energy_[km]|input_|fuel_|irriga
 
 def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[Survey]:
     """A survey for each table on the sheet. One with no table gives a survey with no rows, which says so."""
-    header = None
+    header, unread = None, SheetReading(grid.file, grid.sheet)
     if grid.columns and len(grid.row_numbers):
         grid = layout.upright(grid, headings)
         header = layout.find_header(grid, headings)
@@ -33,6 +33,9 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
         uses = choose_uses(grid, header, headings)
         used = {use.index: use.column for use in uses if use.column}
         if all(column in WORD_COLUMNS for column in used.values()) and "pump_model" not in used.values():
+            below = np.arange(header.rows.stop, len(grid.row_numbers))
+            found = (replace(each, column=None) for each in _heading_readings(grid, uses, below))
+            unread = replace(unread, headings=tuple(found), layout=header.layout)
             break
         body = layout.find_body(grid, header, used, headings)
         yield _Table(grid, header, uses, body, settings).survey()
@@ -43,7 +46,7 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
     first_rows = (" | ".join(filter(None, grid.row(row))) for row in range(min(5, len(grid.row_numbers))))
     note = Message("reading.no_table", text=max(first_rows, key=lambda row: row.count("|"), default="")[:200])
     notes = (*grid.notes, note) if grid.columns else tuple(grid.notes)
-    yield Survey(pd.DataFrame(), [], [SheetReading(grid.file, grid.sheet, notes=notes)])
+    yield Survey(pd.DataFrame(), [], [replace(unread, notes=notes)])
 
 
 class _Table:
@@ -69,7 +72,14 @@ class _Table:
         self._note_rows("reading.total_rows", self.body.totals)
         self._note_rows("reading.remark_rows", self.body.remarks)
         grid = self.grid
-        reading = SheetReading(grid.file, grid.sheet, tuple(self._headings()), (*self.notes, *notes), grid.across)
+        reading = SheetReading(
+            grid.file,
+            grid.sheet,
+            tuple(_heading_readings(grid, self.uses, self.rows)),
+            (*self.notes, *notes),
+            self.header.layout,
+            grid.across,
+        )
         return Survey(tests, [flag for flag in (*self.flags, *flags) if len(flag.rows)], [reading])
 
     @staticmethod
@@ -189,14 +199,15 @@ class _Table:
             listed = ", ".join(map(str, numbers[:30])) + (" …" if len(numbers) > 30 else "")
             self.notes.append(Message(wording, rows=listed))
 
-    def _headings(self) -> Iterator[HeadingReading]:
-        for use in self.uses:
-            column = self.grid.columns[use.index]
-            shown = column.text.take(self.rows[:200]).to_pylist()
-            samples = tuple(text[:40] for text in shown if text and text != NO_STORED_VALUE)[:3]
-            if use.heading or samples:
-                unit = "" if use.column is None or use.column in WORD_COLUMNS else use.unit
-                if unit in ("", STANDARD_UNIT):
-                    unit = topic("units").get(use.column or "", {}).get("en", "")
-                position = int(self.grid.column_numbers[use.index])
-                yield HeadingReading(use.heading, position, use.column, unit, use.note, samples)
+
+def _heading_readings(grid: Grid, uses: list[Use], rows: np.ndarray) -> Iterator[HeadingReading]:
+    for use in uses:
+        column = grid.columns[use.index]
+        shown = column.text.take(rows[:200]).to_pylist()
+        samples = tuple(text[:40] for text in shown if text and text != NO_STORED_VALUE)[:3]
+        if use.heading or samples:
+            unit = "" if use.column is None or use.column in WORD_COLUMNS else use.unit
+            if unit in ("", STANDARD_UNIT):
+                unit = topic("units").get(use.column or "", {}).get("en", "")
+            position = int(grid.column_numbers[use.index])
+            yield HeadingReading(use.heading, position, use.column, unit, use.note, samples)
