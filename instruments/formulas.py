@@ -12,7 +12,9 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
     **{ast.Pow: lambda base, power: float(base) ** power, ast.BitAnd: lambda a, b: int(a) & int(b)},
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
-    **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.USub: operator.neg, ast.Not: operator.not_},
+    **{ast.Eq: operator.eq, ast.NotEq: operator.ne},
+    ast.USub: operator.neg,
+    ast.Not: operator.not_,
 }
 _NODES = (
     ast.Constant,

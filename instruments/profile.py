@@ -74,7 +74,7 @@ class Profile(Declaration):
         for name in (*self.quantities, *(name for alarm in self.alarms for name in alarm.quantities)):
             if name not in (*QUANTITIES, *SIGNALS):
                 raise InstrumentError("unknown_quantity", name=name, known=", ".join(QUANTITIES))
-        given = {"modbus": self.registers, "dlt645": self.items}.get(self.protocol, ("value",))
+        given = {"modbus": list(self.registers), "dlt645": list(self.items)}.get(self.protocol, ["value"])
         for formula in (*self.quantities.values(), *(alarm.when for alarm in self.alarms)):
             if unknown := names_in(formula) - {*given, *SETTINGS}:
                 raise InstrumentError("unknown_register", name=min(unknown), formula=formula)

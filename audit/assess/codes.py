@@ -1,11 +1,21 @@
-"""Columns of words, held as small integers."""
+"""Small tools for working on whole columns."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from audit.table import texts
+
+
+@dataclass
+class Arrays:
+    """Fields that are arrays of one length. Indexing takes the same rows of each."""
+
+    def __getitem__(self, rows: np.ndarray | slice) -> Self:
+        return type(self)(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
 
 def join_codes(marks: Mapping[str, np.ndarray], count: int) -> pd.Categorical:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from audit.assess.codes import either, known, positive
+from audit.assess.codes import Arrays, either, known, positive
 from audit.physics.pump_names import decode_model
 from audit.table import CHOICE_COLUMNS, numbers, texts
 
@@ -13,7 +13,7 @@ PUMP_TYPES = CHOICE_COLUMNS["pump_type"]
 
 
 @dataclass
-class Equipment:
+class Equipment(Arrays):
     pump_type: np.ndarray  # position in PUMP_TYPES, or -1
     rated_flow_m3h: np.ndarray
     rated_head_m: np.ndarray

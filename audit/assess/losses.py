@@ -1,12 +1,11 @@
 """Where each test's energy goes: cable, motor or engine, transmission, pump, pipe, valve and lift."""
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from audit.assess.codes import either, known, positive
+from audit.assess.codes import Arrays, either, known, positive
 from audit.assess.equipment import PUMP_TYPES, Equipment, choice_numbers
 from audit.assess.routes import Measured
 from audit.physics import attainable, energy, motors, pipes
@@ -15,7 +14,7 @@ from audit.table import CHOICE_COLUMNS, numbers, texts
 SUBMERSIBLE, LINE_SHAFT, CENTRIFUGAL, AXIAL, MIXED_FLOW = range(len(PUMP_TYPES))
 DIRECT, V_BELT, FLAT_BELT, GEAR = range(4)
 FLAT_BELT_EFFICIENCY, GEAR_EFFICIENCY = 0.90, 0.95
-# A sound engine at full load, as the diesel convention has it. A fifth of that burn is friction, and stays at part load.
+# A sound engine at full load, as the diesel convention has it. A fifth of that burn stays at part load.
 ENGINE_KG_PER_KWH = energy.DIESEL_KG_PER_KT_M / energy.KWH_PER_KT_M
 ENGINE_IDLE_SHARE = 0.2
 BEST_PUMP_EFFICIENCY = 0.93
@@ -24,7 +23,7 @@ _DEEPEST_SUCTION_M, _SETTING_BELOW_LEVEL_M = 8, 5
 
 
 @dataclass
-class Plant:
+class Plant(Arrays):
     """The valid tests as a model of each set: arrays of one length. Efficiencies are fractions."""
 
     is_diesel: np.ndarray
@@ -64,9 +63,6 @@ class Plant:
     def load(self) -> np.ndarray:
         return np.where(self.has_motor_size, self.motor_shaft_kw / self.motor_kw, np.nan)
 
-    def __getitem__(self, rows: np.ndarray | slice) -> Self:
-        return type(self)(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
-
 
 def friction_law(material: np.ndarray) -> pipes.Friction:
     laws = np.array([pipes.FRICTION[name] for name in CHOICE_COLUMNS["pipe_material"]])
@@ -74,8 +70,9 @@ def friction_law(material: np.ndarray) -> pipes.Friction:
 
 
 def rated_motor_efficiency(pump_type: np.ndarray, rated_kw: np.ndarray, efficiency_class: str) -> np.ndarray:
-    surface = motors.surface_motor_efficiency(rated_kw, efficiency_class)
-    return np.where(pump_type == SUBMERSIBLE, motors.submersible_motor_efficiency(rated_kw), surface)
+    surface: np.ndarray = motors.surface_motor_efficiency(rated_kw, efficiency_class)
+    submersible: np.ndarray = motors.submersible_motor_efficiency(rated_kw)
+    return np.where(pump_type == SUBMERSIBLE, submersible, surface)
 
 
 def engine_heat_kw(shaft_kw: np.ndarray, rated_kw: np.ndarray) -> np.ndarray:
@@ -86,7 +83,7 @@ def engine_heat_kw(shaft_kw: np.ndarray, rated_kw: np.ndarray) -> np.ndarray:
 def attainable_efficiency(
     pump_type: np.ndarray, flow_m3h: np.ndarray, stage_head_m: np.ndarray, speed_rpm: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """And whether the benchmark is outside its range. Without a speed or stages, a pump that suits the duty is meant."""
+    """And whether the benchmark is outside its range. With no speed or stages, a pump to suit the duty is meant."""
     nq = attainable.specific_speed_nq(flow_m3h, stage_head_m, speed_rpm)
     fast = attainable.specific_speed_nq(flow_m3h, stage_head_m, 2900)
     is_slow = np.where(known(speed_rpm), speed_rpm < 2000, fast > 80)
@@ -142,7 +139,7 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
         motor_kw * motors.motor_load(input_kw - cable, motor_kw, rated_efficiency),
     )
     belt = motors.v_belt_efficiency(np.maximum(motor_shaft, 0))
-    drive = np.choose(transmission, [1.0, belt, FLAT_BELT_EFFICIENCY, GEAR_EFFICIENCY])  # type: ignore[arg-type]
+    drive = np.choose(transmission, [1.0, belt, FLAT_BELT_EFFICIENCY, GEAR_EFFICIENCY])
     assumed["motor_size"] = np.isnan(equipment.motor_kw)
     assumed["submersible_motor"] = ~is_diesel & np.isnan(stated) & (pump_type == SUBMERSIBLE)
     assumed["ie1_motor"] = ~is_diesel & np.isnan(stated) & (pump_type != SUBMERSIBLE)

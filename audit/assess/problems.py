@@ -37,7 +37,8 @@ def problem_table(tests: pd.DataFrame, flags: Iterable[Flag], sheets: list[Sheet
 
 def messages(flag: Flag, lang: str) -> list[str]:
     shared = {name: each.text(lang) if isinstance(each, Message) else each for name, each in flag.values.items()}
-    own = {name: shared.pop(name).tolist() for name, each in flag.values.items() if isinstance(each, np.ndarray)}
+    own = {name: each.tolist() for name, each in flag.values.items() if isinstance(each, np.ndarray)}
+    shared = {name: each for name, each in shared.items() if name not in own}
     if flag.column:
         shared["column"] = pattern(f"columns.{flag.column}", lang)
     text = pattern(flag.key, lang)

@@ -1,7 +1,7 @@
 """From verdicts to a programme: diagnosis, each well's options, and the choice among them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -40,12 +40,8 @@ class Diagnosis:
         self.options = pd.DataFrame({name: np.array([], int) for name in RANKING_COLUMNS})
 
     def model(self, rows: np.ndarray) -> tuple[losses.Plant, dict[str, np.ndarray]]:
-        measured, equipment = (
-            type(each)(*(getattr(each, field.name)[rows] for field in fields(each)))
-            for each in (self.measured, self.equipment)
-        )
         with np.errstate(invalid="ignore", divide="ignore"):
-            return losses.model_plants(self.results.iloc[rows], measured, equipment)
+            return losses.model_plants(self.results.iloc[rows], self.measured[rows], self.equipment[rows])
 
     def candidates(self, rows: np.ndarray, plant: losses.Plant) -> Candidates:
         """Those of `rows` that count, and fail or have a finding."""
@@ -63,7 +59,9 @@ class Diagnosis:
 
     def run(self, is_valid: np.ndarray, notes: Notes, progress: Progress) -> dict[str, Any]:
         """The columns of the diagnosis. Keeps the options that could be funded."""
-        count, columns, found, kept = len(is_valid), {}, {}, []
+        columns: dict[str, np.ndarray] = {}
+        found: dict[str, np.ndarray] = {}
+        count, kept = len(is_valid), []
         valid = np.flatnonzero(is_valid)
         for rows in _chunks(valid):
             progress(Message("retrofit.stage"), int(np.searchsorted(valid, rows[:1]).sum()), len(valid))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from audit.assess.codes import either, known, positive
+from audit.assess.codes import Arrays, either, known, positive
 from audit.physics import energy
 from audit.settings import Settings
 from audit.table import Flag, Severity, numbers, texts
@@ -36,7 +36,7 @@ class Notes:
 
 
 @dataclass
-class Measured:
+class Measured(Arrays):
     flow_m3h: np.ndarray
     lift_m: np.ndarray
     dynamic_level_m: np.ndarray

@@ -39,7 +39,7 @@ def by_source(pair: tuple[float, float], is_diesel: np.ndarray) -> np.ndarray:
 
 
 def device_efficiency(unit_energy: np.ndarray, is_diesel: np.ndarray) -> np.ndarray:
-    return np.where(is_diesel, energy.diesel_efficiency(unit_energy), energy.electric_efficiency(unit_energy))
+    return by_source((energy.electric_efficiency(unit_energy), energy.diesel_efficiency(unit_energy)), is_diesel)
 
 
 def passes(unit_energy: np.ndarray, limit: np.ndarray) -> np.ndarray:

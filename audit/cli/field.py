@@ -21,7 +21,10 @@ _DEMO_S = 420
 @click.command(short_help="列出支持的仪表 / List the meters that can be read")
 @options.lang_option
 def devices(lang: str) -> None:
-    """列出支持的仪表、接线提示、验证程度，以及本机的串口。\n\nList the meters, with hints and how far each is verified."""
+    """列出支持的仪表、接线提示、验证程度，以及本机的串口。
+
+    List the meters, with hints and how far each is verified.
+    """
     from instruments.line import available_ports
     from instruments.profile import built_in
 
@@ -39,7 +42,10 @@ def devices(lang: str) -> None:
 @click.option("--baudrate", type=click.IntRange(50), multiple=True, help="只试这些波特率 / Try only these speeds")
 @options.lang_option
 def probe(port: str, last_address: int, baudrate: tuple[int, ...], lang: str) -> None:
-    """在一个串口上查找仪表；只读，不改动仪表。\n\nLook for meters on a port. It only reads."""
+    """在一个串口上查找仪表；只读，不改动仪表。
+
+    Look for meters on a port. It only reads.
+    """
     from contextlib import closing
 
     from instruments.line import Line
@@ -54,8 +60,9 @@ def probe(port: str, last_address: int, baudrate: tuple[int, ...], lang: str) ->
     if not found:
         raise InputError("field.only_noise" if heard else "field.nothing_answers", port=port)
     for each in found:
+        address = f'"{each.address}"' if len(each.address) > 3 else each.address or "—"
         click.echo(
-            f'{each.protocol}: baudrate = {each.form.baudrate}, parity = "{each.form.parity}", address = {each.address or "—"}'
+            f'{each.protocol}: baudrate = {each.form.baudrate}, parity = "{each.form.parity}", address = {address}'
         )
 
 
@@ -73,7 +80,10 @@ def probe(port: str, last_address: int, baudrate: tuple[int, ...], lang: str) ->
 def log(
     rig_file: Path, out: Path, duration: float | None, report: Path | None, lang: str, settings_file: Path | None
 ) -> None:
-    """记录读数并显示是否稳定；每一轮读数都立即存盘。\n\nRecord, and show whether the run is steady. Each cycle is saved at once."""
+    """记录读数并显示是否稳定；每一轮读数都立即存盘。
+
+    Record, and show whether the run is steady. Each cycle is saved at once.
+    """
     from audit.cli.live import watch
     from audit.cli.survey import audit_and_write
     from audit.fieldtest.recorder import Recorder
@@ -98,7 +108,10 @@ def _print_readings(frame: "pd.DataFrame") -> None:
 @click.argument("file", metavar="TEST.sqlite", type=Path)
 @options.lang_option
 def export(file: Path, lang: str) -> None:
-    """输出全部读数及其状态；记录过程中也可以运行。\n\nPrint every reading with its status, also while it is being logged."""
+    """输出全部读数及其状态；记录过程中也可以运行。
+
+    Print every reading with its status, also while it is being logged.
+    """
     from instruments.store import TestFile
 
     with TestFile(file) as store:
@@ -117,7 +130,10 @@ def export(file: Path, lang: str) -> None:
 def logger(
     file: Path, baro: Path | None, channel: str | None, date_order: str | None, mappings: tuple[str, ...], lang: str
 ) -> None:
-    """读取 Solinst、Diver、HOBO、TOA5 或普通表格，可作气压补偿。\n\nRead a Solinst, Diver, HOBO or TOA5 file, or a plain table."""
+    """读取 Solinst、Diver、HOBO、TOA5 或普通表格，可作气压补偿。
+
+    Read a Solinst, Diver, HOBO or TOA5 file, or a plain table.
+    """
     from audit.fieldtest.logger_files import read_logger
     from audit.fieldtest.rig import Logger
     from audit.tomlfile import validate
@@ -156,7 +172,10 @@ def report_test(
     lang: str,
     **flags: Any,
 ) -> None:
-    """找出稳定时段并出报告；没有仪表时直接给出测试配置文件。\n\nFind the steady run, and report. With no instruments, give the rig file."""
+    """找出稳定时段并出报告；没有仪表时直接给出测试配置文件。
+
+    Find the steady run, and report. With no instruments, give the rig file.
+    """
     from audit.cli.survey import audit_and_write
     from audit.fieldtest import result
     from audit.fieldtest.rig import load_rig, with_window

@@ -20,7 +20,10 @@ DEFAULT_PORT = 8642
 @click.option("--no-browser", is_flag=True, help="不自动打开浏览器 / Do not open the browser")
 @options.lang_option
 def serve(port: int | None, workspace: Path | None, no_browser: bool, lang: str) -> None:
-    """在本机启动网页，无需联网。\n\nServe the page on this machine only. It needs no network."""
+    """在本机启动网页，无需联网。
+
+    Serve the page on this machine only. It needs no network.
+    """
     import socket
     import webbrowser
 

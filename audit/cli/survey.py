@@ -42,7 +42,10 @@ def survey(
     mappings: tuple[str, ...],
     **flags: Any,
 ) -> None:
-    """审计调查表、现场测试文件或整个文件夹。\n\nAudit spreadsheets, field tests, or folders of them."""
+    """审计调查表、现场测试文件或整个文件夹。
+
+    Audit spreadsheets, field tests, or folders of them.
+    """
     from audit.inputs import read_survey
     from audit.report.outputs import parse_reports
 
@@ -99,7 +102,10 @@ def audit_and_write(
 @options.settings_option
 @options.reading_options
 def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags: Any) -> None:
-    """显示每个表头读作哪一列，以及数据问题；不写任何文件。\n\nShow what each heading became, and the problems. Writes nothing."""
+    """显示每个表头读作哪一列，以及数据问题；不写任何文件。
+
+    Show what each heading became, and the problems. Writes nothing.
+    """
     from audit.assess.audit import assess
     from audit.assess.problems import problem_table
     from audit.inputs import read_survey
@@ -138,7 +144,10 @@ def _new_file(named: Path | None, out: Path | None, default: str) -> Path:
 @click.option("--out", type=Path, metavar="FILE.xlsx", help="默认 / By default survey-template.xlsx")
 @options.lang_option
 def template(file: Path | None, out: Path | None, lang: str) -> None:
-    """生成带单位、下拉列表和取值检查的空白调查表。\n\nWrite a blank survey with units, drop-downs and range checks."""
+    """生成带单位、下拉列表和取值检查的空白调查表。
+
+    Write a blank survey with units, drop-downs and range checks.
+    """
     from audit.report.files import replacing
     from audit.report.forms import write_template
 
@@ -153,7 +162,10 @@ def template(file: Path | None, out: Path | None, lang: str) -> None:
 @click.option("--out", type=Path, metavar="FILE.toml", help="不指定则打印出来 / Without it the file is printed")
 @options.lang_option
 def write_settings(file: Path | None, out: Path | None, lang: str) -> None:
-    """生成设置文件：价格、投资、限值和默认值。\n\nWrite the settings file: prices, costs, limits and defaults."""
+    """生成设置文件：价格、投资、限值和默认值。
+
+    Write the settings file: prices, costs, limits and defaults.
+    """
     from audit.report.files import write_file
     from audit.settings import Settings
     from audit.settings.writer import settings_text
@@ -206,7 +218,10 @@ def compare(before: Path, after: Path, out: Path | None, lang: str, mappings: tu
 @options.lang_option
 @click.option("--field", is_flag=True, help="模拟一次现场测试 / Log and report a simulated well")
 def demo(out: Path, lang: str, field: bool) -> None:
-    """审计一个虚构的县，或模拟一次现场测试。\n\nAudit a made-up county, or test a simulated well."""
+    """审计一个虚构的县，或模拟一次现场测试。
+
+    Audit a made-up county, or test a simulated well.
+    """
     from audit.inputs import read_survey
     from audit.report.folder import OutputFolder
     from audit.resources import SAMPLE_DATA

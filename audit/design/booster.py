@@ -150,7 +150,7 @@ class _Main:
         last = len(self.distance) - 1
         cost, before = np.full((count + 2, last + 1), np.inf), np.zeros((count + 2, last + 1), int)
         cost[0, 0] = 0
-        for start in np.flatnonzero(self.is_candidate[:last]):
+        for start in np.flatnonzero(self.is_candidate[:last]).tolist():
             offered = cost[:-1, start, None] + self.onward[start] * self._heads(start, has_pools)[1]
             before[1:, start + 1 :][offered < cost[1:, start + 1 :]] = start
             cost[1:, start + 1 :] = np.minimum(cost[1:, start + 1 :], offered)

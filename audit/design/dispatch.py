@@ -51,7 +51,7 @@ def _front(groups: list[UnitGroup], head_m: float) -> tuple[np.ndarray, np.ndarr
 
 def operating_chart(case: Case, heads_m: list[float]) -> list[dict[str, Any]]:
     """A row for each head and demand. `run` is empty where the station cannot deliver that."""
-    groups = [case.filled(group) for group in case.units or [UnitGroup()]]  # type: ignore[call-arg]
+    groups = [case.filled(group) for group in case.units or [UnitGroup()]]
     fronts = {head: _front(groups, head) for head in case.chart.device_head_m or heads_m}
     most = max(flows[-1] for flows, _, _ in fronts.values())
     demands = case.chart.demand_m3s or [

@@ -84,7 +84,7 @@ def solve(case: Case) -> Result:
     ranges = _ranges(np.array(case.outline_m), angles)
     pressure = _pressures(case, ranges, angles)
     frequency = (
-        _through(*case.frequency_points.pairs(), pressure)
+        _through(case.frequency_points.pairs(), pressure)
         if case.frequency_points
         else np.polyval(case.frequency_hz_from_kpa or [], pressure)
     )
@@ -200,7 +200,7 @@ def _pressures(case: Case, ranges: np.ndarray, angles: np.ndarray) -> np.ndarray
         known_kpa, known_m = case.range_points.pairs()
         if np.any(np.diff(known_m) <= 0):
             raise InputError("calc.range_must_rise")
-        pressure = _through(known_m, known_kpa, ranges)
+        pressure = _through(np.array([known_m, known_kpa]), ranges)
     else:
         known_kpa = np.linspace(0, _HIGHEST_KPA, 40_001)
         known_m = np.polyval(case.range_m_from_kpa or [], known_kpa)
@@ -214,8 +214,9 @@ def _pressures(case: Case, ranges: np.ndarray, angles: np.ndarray) -> np.ndarray
     return pressure
 
 
-def _through(x: np.ndarray, y: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def _through(points: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """Straight lines through the points, carried on beyond the ends."""
+    x, y = points
     after = np.clip(np.searchsorted(x, wanted), 1, len(x) - 1)
     return y[after - 1] + (y[after] - y[after - 1]) * (wanted - x[after - 1]) / (x[after] - x[after - 1])
 

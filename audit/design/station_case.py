@@ -111,7 +111,8 @@ class Case(UnitKeys):
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         parts.require_one_of(self, "seasons", "head_series")
-        for keys in (self, *map(self.filled, self.units)):
+        every: list[UnitKeys] = [self, *map(self.filled, self.units)]
+        for keys in every:
             parts.require_one_of(keys, "pipe_resistance_s2_m5", "pipe")
             if missing := [name for name in ("motor_rated_kw", "blades") if not getattr(keys, name)]:
                 raise InputError("calc.needs", name=missing[0])

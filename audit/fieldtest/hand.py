@@ -160,7 +160,7 @@ def _advance(start: float, end: float) -> float:
 
 
 METHODS: dict[str, Callable[..., HandResult]] = {
-    method.__name__: method  # type: ignore[misc]
+    method.__name__: method
     for method in (
         *(tank, water_meter, v_notch, rectangular_weir, full_width_weir, trapezoidal_weir, orifice, trajectory),
         *(tape, air_line, meter_pulses, meter_disc, meter_dial, clamp, fuel_weight, fuel_volume),

@@ -66,7 +66,7 @@ class Recorder:
                     yield cycle
 
     def so_far(self, settings: Settings) -> list[Analysis]:
-        """On the recent readings, and the very first, to which a tape reading is tied. May be called from any thread."""
+        """On the recent readings, and the very first, to which a tape reading is tied. Safe from any thread."""
         if self._first is None:
             return []
         recent = to_frame((each for cycle in self._recent.copy() for each in cycle), self._utc_offset_s)

@@ -72,13 +72,18 @@ def analyse_test(
     files = [read_logger(logger) for logger in rig.loggers]
     log = build_log(rig, readings, [frame for frame, _ in files])
     log.notes += [*(notes or ()), *(note for _, own in files for note in own)]
-    named = (*rig.pumps, *(each.pump for each in (*rig.instruments, *rig.hand)), *log.pumps.values())
-    pumps = [pump for pump in dict.fromkeys(named) if pump]
+    named = (
+        *rig.pumps,
+        *(each.pump for each in rig.instruments),
+        *(each.pump for each in rig.hand),
+        *log.pumps.values(),
+    )
+    pumps: list[str | None] = [pump for pump in dict.fromkeys(named) if pump]
     if len(pumps) > 1 and (
         shared := [quantity for pump, quantity, _ in log.series if pump is None and quantity in _OF_ONE_PUMP]
     ):
         raise InputError("field.which_pump", quantity=shared[0])
-    analyses = [analyse(rig, log, pump) for pump in pumps or [None]]  # type: ignore[list-item]
+    analyses = [analyse(rig, log, pump) for pump in pumps or [None]]
     for analysis in analyses:
         row = analysis.row
         if analysis.pump:

@@ -19,14 +19,13 @@ from instruments.connection import Setup
 from instruments.profile import QUANTITIES
 
 Moment = datetime.datetime | datetime.time | float  # a time of day, or seconds from the first reading
-Quantity = Literal[tuple(QUANTITIES)]  # type: ignore[valid-type]
 _COLUMN_TYPES: dict[str, Any] = {
     **dict.fromkeys(TEXT_COLUMNS, (str | None, None)),
     **dict.fromkeys(NUMBER_COLUMNS, (float | None, None)),
     **{name: (Literal[choices] | None, None) for name, choices in CHOICE_COLUMNS.items()},
     "test_date": (datetime.date | None, None),
 }
-Columns = create_model(
+Columns: Any = create_model(
     "Columns", __config__=ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True), **_COLUMN_TYPES
 )
 
@@ -50,7 +49,7 @@ class Instrument(Setup, Source):
 
 
 class Column(Strict):
-    quantity: Quantity
+    quantity: Literal[tuple(QUANTITIES)]  # type: ignore[valid-type]
     pump: str | None = None
     unit: str | None = None
     scale: float = 1
@@ -112,8 +111,8 @@ class Window(Strict):
 
 class Rig(Strict):
     interval_s: float = Field(1, ge=0.01, le=3600)
-    well: Columns = Field(default_factory=Columns)  # type: ignore[valid-type]
-    pumps: dict[str, Columns] = Field(default_factory=dict)  # type: ignore[valid-type]
+    well: Columns = Field(default_factory=Columns)
+    pumps: dict[str, Columns] = Field(default_factory=dict)
     instruments: list[Instrument] = Field(default_factory=list)
     hand: list[ByHand] = Field(default_factory=list)
     loggers: list[Logger] = Field(default_factory=list)
@@ -163,5 +162,5 @@ def ratio_of(instrument: Instrument, quantity: str) -> float:
 def with_window(rig: Rig, start: str | float | None, end: str | float | None) -> Rig:
     """With the window as the user typed it, where they did."""
     typed = {name: each for name, each in (("start", start), ("end", end)) if each not in (None, "")}
-    typed = {name: float(each) if re.fullmatch(r"\d+\.?\d*", str(each)) else each for name, each in typed.items()}  # type: ignore[arg-type]
+    typed = {name: float(each) if re.fullmatch(r"\d+\.?\d*", str(each)) else each for name, each in typed.items()}
     return rig.model_copy(update={"window": validate(Window, dict(rig.window) | typed, "window")})

@@ -91,7 +91,9 @@ def counter_rate(counter: Series) -> Estimate | None:
         return None
     is_coarse = (steps[is_real] == 0).mean() > 0.3
     if is_coarse and len(ticks) > 1:
-        is_real[: ticks[0] + 1] = is_real[ticks[-1] + 1 :] = False
+        # A wrap may hide a tick, so the whole wait that it fell in is left out.
+        wait = np.searchsorted(ticks, np.arange(len(steps)))
+        is_real = ~np.isin(wait, [0, len(ticks), *wait[~is_real]])
     total, elapsed = steps[is_real].sum(), durations[is_real].sum()
     if elapsed <= 0:
         return None

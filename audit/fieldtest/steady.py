@@ -8,7 +8,8 @@ import numpy as np
 
 from audit.fieldtest.signals import robust_deviation
 
-_MOST_BLOCKS = 2000
+_MOST_BLOCKS = 600
+_ASTRAY = 2  # so many blocks in a row are a spike, and not a change
 # A level that would still fall by more than this share of the lift in ten minutes has not settled.
 SETTLED_SHARE, _SETTLED_OVER_S = 0.01, 600
 RATE_BAND, LEVEL_BAND = 0.04, 0.015
@@ -57,8 +58,14 @@ def steady_stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.nda
     bands = np.array([trace.band for trace in traces])
     is_break = starts[1:] - ends[:-1] > max(60, 20 * np.median(np.diff(seconds, append=seconds[-1])))
 
-    def allowed(size: np.ndarray) -> np.ndarray:
-        return np.minimum(bands * size + 4 * noise, 3 * bands * size)
+    def fits(block: int, first: int, low: np.ndarray, high: np.ndarray) -> bool:
+        low, high = np.fmin(low, medians[block]), np.fmax(high, medians[block])
+        allowed = np.minimum(bands * np.abs(high) + 4 * noise, 3 * bands * np.abs(high))
+        # Beyond blocks that went astray, it must be back where it was.
+        is_back = block == first - 1 or not np.any(np.abs(medians[block] - medians[first]) > allowed / 2)
+        return bool(
+            is_usable[block] and is_back and not is_break[block:first].any() and not np.any(high - low > allowed)
+        )
 
     stretches, last = [], len(medians) - 1
     while last >= 0:
@@ -66,18 +73,11 @@ def steady_stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.nda
             last -= 1
             continue
         first, low, high = last, medians[last], medians[last]
-        while first > 0 and is_usable[first - 1] and not is_break[first - 1]:
-            wider = np.fmin(low, medians[first - 1]), np.fmax(high, medians[first - 1])
-            if not np.any(wider[1] - wider[0] > allowed(np.abs(wider[1]))):
-                (low, high), first = wider, first - 1
-            elif (
-                first > 1
-                and is_usable[first - 2]
-                and not np.any(np.abs(medians[first - 2] - (low + high) / 2) > allowed(np.abs(high)) / 2)
-            ):
-                first -= 1  # one block astray is a spike
-            else:
-                break
+        while earlier := [
+            each for each in range(first - 1, max(first - _ASTRAY - 2, -1), -1) if fits(each, first, low, high)
+        ]:
+            first = earlier[0]
+            low, high = np.fmin(low, medians[first]), np.fmax(high, medians[first])
         stretches.append(
             _without_the_tail_of_settling(medians[first : last + 1], bands, noise, starts[first : last + 1], ends[last])
         )
@@ -92,7 +92,7 @@ def _without_the_tail_of_settling(
         warnings.simplefilter("ignore", RuntimeWarning)
         middle = np.nanmedian(medians[len(medians) // 2 :], axis=0)
     is_near = ~np.any(np.abs(medians - middle) > bands / 5 * np.abs(middle) + 2 * noise, axis=1)
-    return Stretch(float(starts[min(np.argmax(is_near), len(medians) // 2)]), float(end))
+    return Stretch(float(starts[min(int(np.argmax(is_near)), len(medians) // 2)]), float(end))
 
 
 def is_settled(seconds: np.ndarray, lift_m: np.ndarray) -> bool:

@@ -37,7 +37,7 @@ class HtmlEngine:
         self._style = f"<style>{_embedded_font(font)}</style></head>"
 
     def convert(self, html: str) -> bytes:
-        return html.replace("</head>", self._style, 1).encode()
+        return str(html).replace("</head>", self._style, 1).encode()
 
 
 class WeasyPrintEngine:

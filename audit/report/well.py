@@ -46,7 +46,7 @@ class Reports:
     def well(self, row: int) -> str:
         result, typed = self._record(self.audit.results, row), self._record(self.audit.tests, row)
         sheet = self.audit.sheets[result["sheet_index"]]
-        context = self._shared(result, [row]) | {
+        context: dict[str, Any] = self._shared(result, [row]) | {
             "r": result,
             "source": say(
                 "report.source",
@@ -80,7 +80,7 @@ class Reports:
         station, results = self._record(self.audit.stations, position), self.audit.results
         rows = station_rows(self.audit, position)
         units = [self._record(results, row) for row in rows[:MOST_UNITS]]
-        context = self._shared(station, rows.tolist()) | {
+        context: dict[str, Any] = self._shared(station, rows.tolist()) | {
             "r": station | {"place": units[0] if units else {}},
             "units": [unit | {"to_do": self._to_do(unit)} for unit in units],
             "unit_count": len(rows),

@@ -12,7 +12,8 @@ from audit.table import NUMBER_COLUMNS
 from audit.wording import say
 
 # For each figure, its routes in the order in which they are tried: the columns needed, and the formula.
-_ROUTES = {
+Routes = list[tuple[tuple[str, ...], str]]
+_ROUTES: dict[str, Routes] = {
     "flow_m3h": [(("flow_m3h",), ""), (("volume_m3",), "Q = V ÷ t = {volume_m3} ÷ {duration_h}")],
     "net_lift_m": [
         (("net_lift_m",), ""),
@@ -66,7 +67,7 @@ def working(
         unit = formats.unit(name, lang, basis.currency(settings, lang)) if unit is None else unit
         return say(f"columns.{name}", lang), formula.format_map(figures), f"{significant(result[name])} {unit}"
 
-    def route(routes: list[tuple[tuple[str, ...], str]], known: set[str]) -> str:
+    def route(routes: Routes, known: set[str]) -> str:
         return next((formula for needs, formula in routes if known.issuperset(needs)), "")
 
     for name in ("flow_m3h", "net_lift_m", rate):

@@ -53,7 +53,7 @@ def write_workbook(path: Path, sheets: Iterable[Sheet], lang: str, money: str = 
             {formats.heading(name, lang, money): worded(sheet.table[name], lang) for name in sheet.table}
         )
         styles = [_style(name, sheet.table[name]) for name in sheet.table]
-        widths = [_WIDTHS.get(name, 14) for name in sheet.table]
+        widths = [float(_WIDTHS.get(name, 14)) for name in sheet.table]
         texts = [name for name in table if table[name].dtype == "str"]
         for name, part in _parts(sheet.name, table):
             book.sheet(

@@ -23,6 +23,7 @@ _AS_YEARLY = {
     **{"fuel_kg": "annual_fuel_kg", "fuel_l": "annual_fuel_l"},
 }
 _BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
+_SYMBOL = re.compile(r"(?<=[\u4e00-\u9fff])\s*(?:[qhnpeuisη]\d?|[hq][a-z净动静])\s*$")  # as in 流量Q
 _LONGEST_HEADING = 80
 
 
@@ -181,6 +182,9 @@ def _readings(text: str) -> Iterator[tuple[str, str, str]]:
     if remark:
         yield key(name + remark), unit, ""
     yield key(name), unit, remark
+    # Without a unit in brackets the letter may itself be the unit, as in 历时h.
+    if (symbol := _SYMBOL.search(name)) and (unit or not is_unit(symbol[0])):
+        yield key(name[: symbol.start()]), unit, remark
     if not unit:
         for cut in range(max(0, len(name) - 16), len(name)):
             is_within_word = cut > 0 and name[cut - 1 : cut + 1].isascii() and name[cut - 1 : cut + 1].isalnum()

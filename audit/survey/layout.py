@@ -17,7 +17,8 @@ _MOST_HEADING_ROWS = 3  # above or below the main one
 _MOST_ROWS_ACROSS = 300
 _TOTAL = (
     r"(?i)(^|[\s县区镇乡村道站页组])(小\s*计|合\s*计|总\s*计|共\s*计|累\s*计|汇\s*总|平\s*均值?|均\s*值|最大值|最小值)"
-    r"\s*([:：(（].*)?$|^(合计|小计|总计|共计|加权平均)|^(sub-? ?|grand )?(totals?|sum|average|mean)\b|\b(sub)?total:?$"
+    r"\s*([:：(（].*)?$|^(合计|小计|总计|共计)[\s\d共]|^加权平均|\b(sub)?total:?$"
+    r"|^(sub-? ?|grand |weighted )?(totals?|sum|average|avg|mean)(\s*[:(.-].*| (for|of|all) .*)?$"
 )
 _EXAMPLE = r"(?i)^(示例|例|样例|填写示例|example)[:：]?$"
 _REMARK = re.compile(

@@ -17,7 +17,10 @@ from audit.web.workspace import Workspace
 from audit.wording import LANGUAGES, Message
 
 HOSTS = ("127.0.0.1", "localhost")
-_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; form-action 'self'; frame-ancestors 'self'; base-uri 'none'"
+_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "form-action 'self'; frame-ancestors 'self'; base-uri 'none'"
+)
 
 
 def create_app(folder: Path, language: str = "zh") -> Flask:

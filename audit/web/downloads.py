@@ -16,6 +16,6 @@ def send_document(html: str, name: str) -> Response:
 
 def for_the_screen(html: str) -> str:
     """A report as it is printed, to be shown in a frame."""
-    return html.replace(
+    return str(html).replace(
         "</head>", f"<style>{font_face('/font.otf')} html {{ zoom: 1.3; background: #fff; }}</style></head>", 1
     )

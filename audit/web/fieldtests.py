@@ -150,10 +150,9 @@ def preview() -> ResponseReturnValue:
             try:
                 own = validate(ByHand, row, "").result()
                 complete.append(row)
+                value = formats.significant(own.value)
                 warning = "" if own.is_in_range else say("web.out_of_range", lang())
-                shown[f"hand-{at}"] = (
-                    f"{formats.heading(own.quantity, lang())}: {formats.significant(own.value)} ±{own.error:.1%} {warning}"
-                )
+                shown[f"hand-{at}"] = f"{formats.heading(own.quantity, lang())}: {value} ±{own.error:.1%} {warning}"
             except InputError as refusal:
                 cause = refusal.message.values.get("cause", refusal.message)
                 shown[f"hand-{at}"] = "—" if cause.key == "field.method_inputs" else cause.text(lang())
@@ -201,7 +200,8 @@ def _analysed(path: Path) -> list[Analysis]:
 @views.get("/<name>/")
 def test(name: str) -> ResponseReturnValue:
     path, recording = site().workspace.existing("tests", name), site().recordings.get(name)
-    is_running, error, analyses = bool(recording and recording.is_running), recording and recording.error, []
+    is_running, error = bool(recording and recording.is_running), recording.error if recording else None
+    analyses: list[Analysis] = []
     try:
         analyses = (
             recording.recorder.so_far(site().workspace.settings()) if recording and is_running else _analysed(path)

@@ -131,7 +131,7 @@ def parse(form: Mapping[str, str], base: Mapping[str, Any]) -> dict[str, Any]:
         row = forms.parse(Instrument, form, path, (*_CONNECTION, *_own_keys(form.get(f"{path}device", "")), *_FURTHER))
         if "://" in row.get("port", "") and not row["port"].startswith(_NETWORK):
             raise InputError("web.port_kind", known=", ".join(_NETWORK))
-        earlier = next(
+        earlier: dict[str, Any] = next(
             (each for each in base.get("instruments", ())[at : at + 1] if each["device"] == row.get("device")), {}
         )
         if form.get("remove") != path:

@@ -117,9 +117,8 @@ def _xle(text: str, order: str | None) -> LoggerFile:
     times = parse_times([f"{log.findtext('Date')} {log.findtext('Time')}" for log in logs], order)
     times += pd.to_timedelta(np.nan_to_num(_figures([log.findtext("ms", "0") for log in logs])), "ms")
     rows = [[log.findtext(each.tag.partition("_")[0].lower(), "") for each in headers] for log in logs]
-    channels = _table(
-        *([each.findtext(tag, "").strip() for each in headers] for tag in ("Identification", "Unit")), rows
-    )  # type: ignore[call-arg]
+    names, units = ([each.findtext(tag, "").strip() for each in headers] for tag in ("Identification", "Unit"))
+    channels = _table(names, units, rows)
     serial, altitude = _number(r"<Serial_number>(\d+)", text), _number(r'<Altitude Val="([\d.,]+)', text)
     return LoggerFile(
         times, channels, "solinst", int(serial), altitude, root.findtext("Instrument_info/Instrument_type", "")
