@@ -8,7 +8,7 @@ import numpy as np
 
 from audit.physics.pump_curves import Pump, fit_quadratic, typical_pump
 from audit.physics.pump_names import decode_model
-from audit.survey.cells import read_numbers
+from audit.survey.cells import read_plain_table
 from audit.survey.containers import read_grids
 from audit.survey.grid import Grid
 from audit.survey.headings import Headings, Meaning
@@ -60,10 +60,10 @@ def _read(grid: Grid) -> list[CataloguePump]:
         return []
     body = grid.part(header.rows.stop)
     names = np.array(body.columns[found.pop("model")[0]].text.to_pylist(), object)
-    figures = {
-        role: read_numbers(body.columns[index], meaning.columns[0], meaning.unit, ".").values
-        for role, (index, meaning) in found.items()
-    }
+    parsed = read_plain_table(body, {index: (meaning.columns[0], meaning.unit) for index, meaning in found.values()})
+    for index, rows in ((index, rows) for index, each in parsed.items() for rows in each.problems.values()):
+        raise InputError("retrofit.catalogue_cell", place=grid.place, cell=body.cell_name(rows[0][0], index))
+    figures = {role: parsed[index].values for role, (index, _) in found.items()}
     is_point = np.any([body.columns[found[role][0]].filled() for role in ("flow_m3h", "head_m")], axis=0)
     for role, low, high in (("flow_m3h", 0, np.inf), ("head_m", 0.01, 2000), ("efficiency_pct", 5, 95)):
         is_shut_off = (figures["flow_m3h"] == 0) & (figures[role] == 0) & (role == "efficiency_pct")

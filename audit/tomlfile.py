@@ -25,7 +25,7 @@ class Strict(BaseModel):
 def read_toml(path: str | Path) -> dict[str, Any]:
     """The file's tables, however Notepad saved it. A file without `format_version` is of version 1."""
     try:
-        tables = tomllib.loads(_decode(Path(path).read_bytes()))
+        tables = tomllib.loads(re.sub(r"\r\n?", "\n", _decode(Path(path).read_bytes())))
     except OSError as error:
         raise InputError("files.cannot_read", file=str(path), reason=error.strerror) from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:

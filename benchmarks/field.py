@@ -81,9 +81,7 @@ def polling() -> None:
         exchanges = [each for _ in range(30) for each in poller.cycle().exchanges]
         elapsed_s = time.monotonic() - began
     wire_s = sum(len(sent) + len(received) for _, sent, received in exchanges) * character_s
-    print(
-        f"polling: {elapsed_s / 30 * 1000:.0f} ms a cycle of {len(exchanges) // 30} requests, {elapsed_s / wire_s:.2f} times its bytes"
-    )
+    print(f"polling: {elapsed_s / 30:.3f} s for {len(exchanges) // 30} requests, {elapsed_s / wire_s:.2f} of wire time")
 
 
 def a_day() -> None:
@@ -96,9 +94,7 @@ def a_day() -> None:
         ):
             if number in (3600, 86_399):
                 peaks_mib.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
-        print(
-            f"logging: peak memory {peaks_mib[0]} MiB after an hour, {peaks_mib[1]} after a day; {path.stat().st_size / 2**20:.0f} MiB on disk"
-        )
+        print(f"logging: peak MiB after an hour and a day {peaks_mib}; {path.stat().st_size / 2**20:.0f} MiB on disk")
         began = time.monotonic()
         with contextlib.closing(sqlite3.connect(path)) as db:
             pd.read_sql("SELECT * FROM readings", db)
@@ -107,7 +103,7 @@ def a_day() -> None:
         loading_s, began = time.monotonic() - began, time.monotonic()
         analyse_test(rig, readings, Settings(), "day")
         print(
-            f"a day: analysed in {time.monotonic() - began:.2f} s, loaded in {loading_s:.2f} s (plain pandas: {plain_s:.2f} s)"
+            f"a day: analysed in {time.monotonic() - began:.2f} s, loaded in {loading_s:.2f}, by pandas {plain_s:.2f}"
         )
 
 

@@ -51,9 +51,7 @@ def measure() -> None:
         (time.monotonic() - began) / len(documents),
         "with" if weasyprint.pdf.fonts.harfbuzz_subset else "without",
     )
-    print(
-        f"{has} libharfbuzz-subset: {ours_s:.2f} s a report; plain {plain_s:.2f} s, {plain_s / ours_s:.1f} times as long"
-    )
+    print(f"{has} libharfbuzz-subset: {ours_s:.2f} s a report; plain {plain_s:.2f} s, {plain_s / ours_s:.1f} times")
 
 
 if __name__ == "__main__":

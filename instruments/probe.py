@@ -10,6 +10,7 @@ from instruments.protocols import modbus, text, utility
 
 BAUDRATES = (9600, 2400, 19200, 4800, 1200, 38400, 115200)
 _MODBUS_S, _UTILITY_S = 0.15, 0.6
+_USUAL_FORMS = 7  # only at these is every address tried, or a search would take minutes
 
 
 class Found(NamedTuple):
@@ -69,7 +70,7 @@ def _questions(port: str, addresses: Sequence[int], baudrates: Sequence[int]) ->
                 _UTILITY_S,
             )
     yield _Question("mt_sics", Format(), b"SI\r\n", text.sics_parse, "")
-    for form in forms:
+    for form in forms[:_USUAL_FORMS]:
         yield from _modbus_questions(form, addresses[1:], ["ascii" if form == Format() else "rtu"])
 
 

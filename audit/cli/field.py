@@ -93,6 +93,9 @@ def log(
     settings, recorder = options.chosen_settings(settings_file), Recorder(load_rig(rig_file), out)
     watch(recorder, duration, settings, lang)
     click.echo(say("field.recorded", lang, count=recorder.cycle_count, file=out))
+    if not recorder.has_opened_a_port:
+        for port, reason in recorder.port_errors.items():
+            raise InputError("instruments.cannot_open", port=port, reason=reason)
     if report:
         audit_and_write(read_survey(out, settings=settings), settings, report, lang, "all")
 

@@ -81,6 +81,15 @@ def audit_and_write(
         *basis.reading_lines(audit.sheets, lang)[:20],
         *basis.assumption_lines(audit, lang, _WEIGHTY_ASSUMPTIONS),
     ]
+    unknown = (
+        each.heading
+        for sheet in audit.sheets
+        if sheet.was_read
+        for each in sheet.headings
+        if not each.column and each.heading
+    )
+    if ignored := list(dict.fromkeys(unknown)):
+        warnings.append(say("survey.ignored", lang, headings=" | ".join(each[:30] for each in ignored[:40])))
     if count := sum(len(flag.rows) for flag in audit.flags):
         warnings.append(say("survey.problems", lang, count=count))
     if audit.programme:

@@ -9,8 +9,9 @@ from audit.design.parts import Result
 from audit.design.station_case import Case, HeadSeries, Season, Unit
 from audit.physics.energy import water_power_kw
 from audit.settings.core import Prices
-from audit.survey.cells import read_numbers
+from audit.survey.cells import read_plain_table
 from audit.survey.containers import read_grids
+from audit.survey.headings import bracketed_unit
 from audit.wording import InputError, Message
 
 _HEAD_CLASSES = 8
@@ -130,7 +131,7 @@ def _logged_heads(series: HeadSeries) -> np.ndarray:
         for number, column in enumerate(grid.columns):
             if series.column in (opening := column.text[:60].to_pylist()):
                 body = grid.part(opening.index(series.column) + 1)
-                heads = read_numbers(body.columns[number], "net_lift_m", "", ".").values
+                heads = read_plain_table(body, {number: ("net_lift_m", bracketed_unit(series.column))})[number].values
                 if len(bad := np.flatnonzero(body.columns[number].filled() & ~(heads > 0))):
                     raise InputError("calc.bad_head", place=grid.place, cell=body.cell_name(bad[0], number))
                 if (heads > 0).any():

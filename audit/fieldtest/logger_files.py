@@ -96,11 +96,11 @@ def _columns_under(
     is_timed = ~np.isnat(dates.values)
     if not is_timed.any() or "which_date_order" in dates.problems:
         raise InputError("field.no_times", place=grid.place, cell=grid.cell_name(row, clock))
+    parsed = cells.read_plain_table(body, {places[name]: (each.quantity, "") for name, each in logger.columns.items()})
     found = {}
-    for heading, column in logger.columns.items():
+    for heading in logger.columns:
         own = body.columns[places[heading]]
         below = "" if is_timed[0] else own.text[0].as_py()
-        marks = cells.decimal_marks_shown(own)
-        values = cells.read_numbers(own, column.quantity, "", marks.pop() if len(marks) == 1 else ".").values
+        values = parsed[places[heading]].values
         found[heading] = below or bracketed_unit(grid.row(row)[places[heading]]), values[is_timed]
     return pd.DatetimeIndex(dates.values[is_timed]), found

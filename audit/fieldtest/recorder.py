@@ -39,6 +39,7 @@ class Recorder:
         self.latest: dict[tuple[str, str], Reading] = {}
         self.port_errors: dict[str, str] = {}
         self.cycle_count = 0
+        self.has_opened_a_port = False
         self._recent: deque[list[Reading]] = deque(maxlen=_CYCLES_IN_VIEW)
         self._first: pd.DataFrame | None = None
         self._utc_offset_s = 0
@@ -63,6 +64,7 @@ class Recorder:
                     self.latest = self.latest | {(each.instrument, each.quantity): each for each in cycle.readings}
                     self.port_errors = {name: line.error for name, line in poller.lines.items() if line.error}
                     self.cycle_count += 1
+                    self.has_opened_a_port |= any(each.status != "port_error" for each in cycle.readings)
                     yield cycle
 
     def so_far(self, settings: Settings) -> list[Analysis]:

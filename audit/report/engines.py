@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Protocol
 
-from audit.report.fonts import font_face
+from audit.report.fonts import characters_of, font_face
 from audit.wording import InputError
 
 ENGINE_VARIABLE = "PUMPAUDIT_PDF_ENGINE"  # weasyprint, browser or html
@@ -45,15 +45,18 @@ class WeasyPrintEngine:
         import weasyprint
         from weasyprint.text.fonts import FontConfiguration
 
-        self._fonts = FontConfiguration()
+        self._fonts, self._characters = FontConfiguration(), characters_of(font)
         self._fetcher = weasyprint.URLFetcher(allowed_protocols=["data"])
         self._style = weasyprint.CSS(string=_embedded_font(font), font_config=self._fonts)
 
     def convert(self, html: str) -> bytes:
-        import weasyprint
+        import weasyprint.pdf.fonts
 
         page = weasyprint.HTML(string=html, url_fetcher=self._fetcher)
-        return page.write_pdf(stylesheets=[self._style], font_config=self._fonts)
+        # Cutting the font again without HarfBuzz takes as long as the layout. But a system font that stands in for a
+        # missing character would be embedded whole.
+        is_cut_enough = not weasyprint.pdf.fonts.harfbuzz_subset and self._characters >= set(html)
+        return page.write_pdf(stylesheets=[self._style], font_config=self._fonts, full_fonts=is_cut_enough)
 
 
 class BrowserEngine(HtmlEngine):

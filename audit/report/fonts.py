@@ -28,5 +28,9 @@ def subset_font(characters: Iterable[str]) -> bytes:
     return buffer.getvalue()
 
 
+def characters_of(font: bytes) -> set[str]:
+    return {*map(chr, TTFont(io.BytesIO(font), lazy=True).getBestCmap()), *string.whitespace}
+
+
 def font_face(url: str) -> str:
     return f'@font-face {{ font-family: "Report Sans"; src: url("{url}"); }}'

@@ -4,7 +4,7 @@ Plain figures are converted all at once. Only the other texts go through Python,
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from audit.survey import values
 from audit.survey.columns import STANDARD_UNIT
-from audit.survey.grid import DATE, NUMBER, Cells
+from audit.survey.grid import DATE, NUMBER, Cells, Grid
 from audit.survey.headings import key
 from audit.survey.units import factor, kind_of
 from audit.table import Flag, Severity
@@ -51,6 +51,24 @@ def decimal_marks_shown(cells: Cells) -> set[str]:
     evidence = {".": values.POINT_EVIDENCE, ",": values.COMMA_EVIDENCE}
     looked_at = typed_in if has_commas else typed_in[:2000]
     return {mark for mark, pattern in evidence.items() if pc.any(pc.match_substring_regex(looked_at, pattern)).as_py()}
+
+
+def decimal_mark(own: set[str], others: Iterable[set[str]], separator: str) -> str | None:
+    """From the marks that a column shows, else those of its sheet. None if a figure such as 1,234 stays in doubt."""
+    shown = own or set().union(*others)
+    if len(shown) == 1:
+        return next(iter(shown))
+    # Semicolons are what a system with decimal commas writes between cells.
+    return None if shown or separator == ";" else "."
+
+
+def read_plain_table(body: Grid, columns: Mapping[int, tuple[str, str]]) -> dict[int, Parsed]:
+    """Some columns of numbers, each given with its name and unit."""
+    marks = {index: decimal_marks_shown(body.columns[index]) for index in columns}
+    return {
+        index: read_numbers(body.columns[index], *columns[index], decimal_mark(own, marks.values(), body.separator))
+        for index, own in marks.items()
+    }
 
 
 def _distinct(cells: Cells, wanted: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:

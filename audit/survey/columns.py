@@ -74,7 +74,9 @@ def _choose_uses(grid: Grid, header: Header, headings: Headings, refused: dict[i
     _settle_rivals(uses, samples, grid, header)
     for use in uses:
         if use.column and use.column not in WORD_COLUMNS:
-            _settle_unit(use, samples[use.index], grid, header)
+            is_timed = any(each.column == "duration_h" for each in uses)
+            _settle_unit(use, samples[use.index], grid, header, is_timed)
+            use.note = use.note or (Message("reading.upper_heading_guessed") if use.index in header.guessed else None)
     return uses
 
 
@@ -124,7 +126,7 @@ def _choose_column(use: Use, sample: list[str], grid: Grid, header: Header) -> N
 
 
 def _settle_bare(uses: list[Use], samples: dict[int, list[str]]) -> None:
-    """功率, 扬程 and 管材 say too little by themselves."""
+    """功率, 扬程, 运行时间 and 管材 say too little by themselves."""
     present = {use.column for use in uses if samples.get(use.index)}
     is_register = False
     for use in (use for use in uses if use.column == "bare_power"):
@@ -148,12 +150,25 @@ def _settle_bare(uses: list[Use], samples: dict[int, list[str]]) -> None:
             use.ignore(Message("reading.which_head"))
         elif use.column == "bare_head":
             use.column, use.note = "total_head_m", Message("reading.taken_as_total_head")
+        elif use.column == "duration_h" and "annual_hours" not in present and _is_yearly(use, samples, present):
+            use.column, use.note = "annual_hours", Message("reading.taken_as_yearly")
         elif use.column == "bare_material" and present & {"pipe_diameter_mm", "pipe_length_m"}:
             use.column = "pipe_material"
         elif use.column == "bare_material":
             use.ignore(Message("reading.which_material"))
         elif use.column == "flow_m3h" and is_register and use.meaning.strength == 1 and "rated_flow_m3h" not in present:
             use.column, use.note = "rated_flow_m3h", Message("reading.taken_as_nameplate_flow")
+
+
+def _is_yearly(use: Use, samples: dict[int, list[str]], present: set[str | None]) -> bool:
+    """Hundreds of hours, with nothing on the sheet that was counted over them."""
+    is_counted = present & {"volume_m3", "energy_kwh", "fuel_kg", "fuel_l"} or any(
+        "meter_" in str(each) for each in present
+    )
+    hours = [
+        each.value * (factor(each.unit or use.unit, "duration_h") or 0) for each in _quantities(samples[use.index])
+    ]
+    return not is_counted and use.meaning.strength == 1 and bool(hours) and bool(np.median(hours) > 48)
 
 
 def _are_ratings(use: Use, samples: dict[int, list[str]]) -> bool:
@@ -200,7 +215,7 @@ def _settle_rivals(uses: list[Use], samples: dict[int, list[str]], grid: Grid, h
                 use.ignore(Message("reading.other_heading_used", heading=winner.heading))
 
 
-def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header) -> None:
+def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header, is_timed: bool) -> None:
     column = use.column or ""
     kind = kind_of(column)
     if use.unit or kind in ("count", "fraction", "angle", "pulse_rate"):
@@ -223,6 +238,8 @@ def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header) -> Non
         return
     is_hours = column == "annual_hours" or bool(re.search("hours|小时数?$", use.heading.lower()))
     is_open = (kind in _NEEDS_UNIT and not is_hours) or len(shown) > 1 or use.meaning.remark
+    # Beside a duration, 出水量 may be a volume as well as a rate.
+    is_open = is_open or (is_timed and column == "flow_m3h" and "volume_m3" in use.meaning.columns)
     if is_open and is_decisive(column) and use.meaning.strength < 3:
         raise _Refusal("reading.needs_unit", use, grid, header, column=column, example=_example_unit(kind))
     if use.meaning.strength < 3:

@@ -47,7 +47,11 @@ def typed_cells(values: Sequence[Any]) -> Cells:
     kinds = np.array([TEXT if type(each) is str else NUMBER if type(each) in _NUMBERS else DATE for each in values])
     held = np.array(values, dtype=object)
     is_number = kinds == NUMBER
-    figures = pa.array(np.where(is_number, held, 0).astype(float)).cast(pa.string())
+    numbers = np.where(is_number, held, 0).astype(float)
+    # Whole numbers are spelt out, since a long one may be a well's number.
+    is_whole = (numbers == np.floor(numbers)) & (np.abs(numbers) < 2**63)
+    whole = pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string())
+    figures = pc.if_else(is_whole, whole, pa.array(numbers).cast(pa.string()))
     held[is_number] = ""
     for position in np.flatnonzero(kinds == DATE):
         held[position] = _spell(held[position])

@@ -172,7 +172,7 @@ def _before_brackets(own: str, above: str) -> str:
 
 def _readings(text: str) -> Iterator[tuple[str, str, str]]:
     """The ways to take a heading apart, likeliest first: name, unit and remark."""
-    text = fold(text)
+    text = re.sub(r"^\d{4}(?=年)|^\d\d?[.、](?!\d)", "", fold(text))  # a year, or the column's number
     inside = [
         piece for each in _BRACKETS.findall(text) for piece in ([each] if is_unit(each) else re.split("[,;]", each))
     ]

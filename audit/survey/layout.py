@@ -26,6 +26,7 @@ _REMARK = re.compile(
     r"|^(#|notes?\b|source\b|signed|signature|prepared|checked|page \d|generated|exported|end of)|\brows?\b"
 )
 _SECTION = re.compile(r"(?:[一二三四五六七八九十\d]+[、.]|乡镇:)?\s*(\w{1,12}(?:镇|乡|街道))")
+_PLAIN_FIGURE = re.compile(r"[\d.,:/ -]+")
 _FIGURE = r"^\s*[-+约~≈]?\s*[\d０-９.,]"
 
 
@@ -34,6 +35,9 @@ class Header:
     rows: range
     parts: list[tuple[str, ...]]  # for each column, its headings from the top down
     preamble: list[str]  # the texts above
+    guessed: frozenset[int] = (
+        frozenset()
+    )  # columns that took the upper heading on their left, with no merged cell to say so
 
     @property
     def layout(self) -> str:
@@ -45,7 +49,7 @@ class Header:
 
 
 def recognised(texts: list[str], headings: Headings) -> int:
-    return len({text for text in texts if text and not text[0].isdigit() and headings.meaning([text])})
+    return len({text for text in texts if text and not _PLAIN_FIGURE.fullmatch(text) and headings.meaning([text])})
 
 
 def upright(grid: Grid, headings: Headings) -> Grid:
@@ -75,13 +79,13 @@ def find_header(grid: Grid, headings: Headings) -> Header | None:
             break
         bottom += 1
     block = {positions[index]: rows[index] for index in range(top, bottom + 1) if not _is_numbering(rows[index])}
-    _spread_merged(grid, block)
+    guessed = _spread_merged(grid, block)
     parts = [
         tuple(dict.fromkeys(text for text in texts if not is_blank(text)))
         for texts in zip(*block.values(), strict=True)
     ]
     preamble = [text for row in rows[:top] for text in row if text]
-    return Header(range(positions[top], positions[bottom] + 1), parts, preamble)
+    return Header(range(positions[top], positions[bottom] + 1), parts, preamble, guessed)
 
 
 def _unknown_header(grid: Grid, rows: list[list[str]], positions: list[int], headings: Headings) -> Header | None:
@@ -129,15 +133,15 @@ def _is_numbering(row: list[str]) -> bool:
     )
 
 
-def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> None:
+def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> frozenset[int]:
     """Give an upper heading to each column under it."""
     spans = [(rows, columns) for rows, columns in grid.spans() if rows[0] in block]
     for rows, columns in spans:
         for column in columns:
             block[rows[0]][column] = block[rows[0]][columns[0]]
     if spans:
-        return
-    lines = list(block.values())
+        return frozenset()
+    lines, guessed = list(block.values()), set()
     for depth, line in enumerate(lines[:-1]):
         below = lines[depth + 1]
         for column in range(1, len(line)):
@@ -145,6 +149,8 @@ def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> None:
             has_own = below[column] and below[column - 1] and not is_unit(below[column])
             if not line[column] and has_own and same_group:
                 line[column] = line[column - 1]
+                guessed |= {column} if line[column] else set()
+    return frozenset(guessed)
 
 
 @dataclass
@@ -202,7 +208,7 @@ def _is_remark(
     name = fold(row[identifiers[0]]) if identifiers else ""
     first = fold(next(text for text in row if text))
     if name and not _REMARK.search(name) and not _REMARK.search(first):
-        return sum(map(bool, row)) == 1 and (wide or len(name) > 24 or "表" in name or set(name) <= set("-=_*"))
+        return sum(map(bool, row)) == 1 and (wide or len(name) > 24 or "表" in name or set(name) <= set("-=_*`"))
     if _REMARK.search(first) or all(is_blank(row[index]) for index in used):
         return True
     return not has_figure and sum(bool(row[index]) for index in used) < 2

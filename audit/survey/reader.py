@@ -43,7 +43,7 @@ def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> l
         typed_cells([str(name), *values.astype(object).where(values.notna(), "").tolist()])
         for name, values in frame.items()
     ]
-    grid = Grid("DataFrame", "", columns, np.arange(1, len(frame) + 2), np.arange(1, len(columns) + 1), merges=[])
+    grid = Grid("DataFrame", "", columns, np.arange(1, len(frame) + 2), np.arange(1, len(columns) + 1))
     return _read([grid], mappings, settings)
 
 

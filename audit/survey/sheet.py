@@ -129,7 +129,8 @@ class _Table:
         elif name in WORD_COLUMNS:
             parsed = read.read_texts(cells, name)
         else:
-            parsed = read.read_numbers(cells, name, use.unit, self._decimal_mark(use, marks))
+            shown = read.decimal_mark(marks[use.index], marks.values(), self.grid.separator)
+            parsed = read.read_numbers(cells, name, use.unit, self.settings.reading.decimal_mark or shown)
             self._settle_percent(use, parsed.values)
         if parsed.problems.pop("marked_angle", None):
             use.note = Message("reading.marked_angles")
@@ -137,13 +138,6 @@ class _Table:
         severity: Severity = "invalid" if is_decisive(name) or (is_test and name == "static_level_m") else "note"
         self.flags += parsed.flags(cells, name, severity)
         return parsed.values
-
-    def _decimal_mark(self, use: Use, marks: dict[int, set[str]]) -> str | None:
-        shown = marks[use.index] or set().union(*marks.values())
-        if self.settings.reading.decimal_mark or len(shown) == 1:
-            return self.settings.reading.decimal_mark or next(iter(shown))
-        # Semicolons are what a system with decimal commas writes between cells.
-        return None if shown or self.grid.separator == ";" else "."
 
     def _settle_percent(self, use: Use, figures: np.ndarray) -> None:
         if use.column in ("stated_efficiency_pct", "motor_rated_efficiency_pct"):
@@ -166,8 +160,8 @@ class _Table:
         return frame.mean(axis=1).to_numpy()
 
     def _fill_places(self, tests: pd.DataFrame) -> None:
-        for name in (name for name in PLACE_COLUMNS if name in tests and self.grid.merges is None and len(tests)):
-            # Merged cells saved as text: each name stands once, at the head of its wells.
+        for name in (name for name in PLACE_COLUMNS if name in tests and len(tests)):
+            # Cells that were once merged: each name stands once, at the head of its wells.
             named = tests[name].dropna()
             if len(named) <= 0.6 * len(tests) and named.is_unique and 0 in named.index:
                 tests[name] = tests[name].ffill()

@@ -29,7 +29,7 @@ def read_logger_file(path: Path, date_order: str | None = None) -> LoggerFile | 
     """None if it is not in one of these formats."""
     if path.stat().st_size > _LARGEST_BYTES:
         raise InstrumentError("logger_too_large", file=str(path))
-    text = _decode(path.read_bytes())
+    text = re.sub(r"[ \t]*(\r\n?|\n)", "\n", _decode(path.read_bytes()))
     opening = text[:3000].lstrip()
     try:
         if "<Body_xle" in opening:

@@ -85,7 +85,8 @@ def test_what_cannot_be_compensated_is_refused(sheet, pumpaudit):
 
 def test_dates_that_read_several_ways_need_their_order(sheet, pumpaudit, printed):
     path = sheet(
-        '"Plot Title: x"\n"#","Date Time, GMT+08:00","Abs Pres, kPa"\n1,04/08/16 01:00:00 PM,120\n2,04/08/16 01:10:00 PM,\n'
+        '"Plot Title: x"\n"#","Date Time, GMT+08:00","Abs Pres, kPa"\n'
+        "1,04/08/16 01:00:00 PM,120\n2,04/08/16 01:10:00 PM,\n"
     )
     assert "--date-order" in pumpaudit("logger", path).err
     assert printed(path, "--date-order", "mdy")["time"].tolist() == [pd.Timestamp("2016-04-08 13:00")]

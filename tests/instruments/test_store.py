@@ -99,3 +99,9 @@ def test_a_file_of_format_1_opens_and_a_newer_one_is_refused(tmp_path, pumpaudit
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version = 2")
     assert "Upgrade" in pumpaudit("export", path).err
+
+
+def test_a_port_that_never_opens_is_an_error(sheet, tmp_path, pumpaudit):
+    rig = sheet(RIG.replace("simulator", (tmp_path / "absent").as_posix()), "rig.toml")
+    run = pumpaudit("log", rig, "--out", tmp_path / "a.sqlite", "--duration", 0.1)
+    assert (run.status, "plugged in" in run.err) == (2, True)

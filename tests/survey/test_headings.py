@@ -108,3 +108,13 @@ def test_mappings_give_columns_and_units_and_override_recognition(sheet):
 def test_a_wrong_mapping_is_refused(sheet, mapping):
     with pytest.raises(InputError):
         read_survey(sheet([["井号", "流量"], ["a", 1]]), [mapping])
+
+
+def test_an_amount_beside_a_duration_may_be_a_volume_and_is_refused(sheet):
+    with pytest.raises(InputError, match="B1"):
+        read_survey(sheet([["井号", "出水量", "历时(h)"], ["a", 21, 0.5]]))
+
+
+def test_hundreds_of_hours_with_nothing_counted_over_them_are_yearly(sheet):
+    row = first_row(sheet([["1.井号", "2.流量", "运行时间(h)", "2025年用电量"], [130528104211, 50, 600, 9000]]))
+    assert (row["well_id"], row["annual_hours"], row["annual_energy_kwh"]) == ("130528104211", 600, 9000)
