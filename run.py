@@ -1,14 +1,17 @@
 """Set up a private environment beside this file, then run pumpaudit or its tests in it.
 
-    python run.py demo --out demo-out      any pumpaudit command
+    python run.py demo                     any pumpaudit command
     python run.py tests                    the tests; further arguments go to pytest
     python run.py lint                     ruff and mypy
+    python run.py wheels                   fetch all that a machine with no network needs into wheelhouse/
 
 Only the standard library is used, and nothing is installed into the system's Python.
 """
 
 import hashlib
+import importlib.util
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -16,7 +19,22 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
+WHEELHOUSE = ROOT / "wheelhouse"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def pip(*arguments: str) -> int:
+    return subprocess.call([PYTHON, "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments], cwd=ROOT)
+
+
+def create_environment() -> None:
+    builder = venv.EnvBuilder(
+        clear=True, with_pip=bool(importlib.util.find_spec("ensurepip")), symlinks=os.name != "nt"
+    )
+    builder.create(ENVIRONMENT)
+    # Debian's Python comes without ensurepip; its own pip can still fill another environment.
+    if not builder.with_pip and subprocess.call([sys.executable, "-m", "pip", "--python", PYTHON, "install", "pip"]):
+        sys.exit("此 Python 缺少 pip，请先安装 python3-venv。This Python has no pip: install python3-venv first.")
 
 
 def set_up(extra: str = "") -> None:
@@ -26,9 +44,10 @@ def set_up(extra: str = "") -> None:
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint:
         return
     print("正在安装，首次约需几分钟…… Setting up; the first time takes a few minutes.", file=sys.stderr)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "-e", f".[{extra}]" if extra else "."], cwd=ROOT):
+    if not PYTHON.exists() or subprocess.call([PYTHON, "-m", "pip", "--version"], stdout=subprocess.DEVNULL):
+        create_environment()
+    offline = ["--no-index", "--find-links", str(WHEELHOUSE)] if WHEELHOUSE.is_dir() and not extra else []
+    if pip("install", *offline, "-e", f".[{extra}]" if extra else "."):
         sys.exit("安装失败，请检查网络。Setting up failed; check the network. 无网络 / offline: docs/install.md")
     stamp.write_text(fingerprint)
 
@@ -43,6 +62,10 @@ def main(arguments: list[str]) -> int:
         set_up("lint")
         return max(subprocess.call([PYTHON, "-m", *tool], cwd=ROOT) for tool in (["ruff", "check", "."], ["mypy"]))
     set_up()
+    if arguments == ["wheels"]:
+        return pip("wheel", "--wheel-dir", str(WHEELHOUSE), ".", "hatchling", "editables")
+    # Ctrl+C reaches the command too, which must be left to finish what it is writing.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call([PYTHON, "-m", "audit", *arguments])
 
 

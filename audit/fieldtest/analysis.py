@@ -149,7 +149,9 @@ def _take_readings(analysis: Analysis, series: dict[str, Series]) -> None:
         analysis.window = (
             longest if is_steady else Stretch(float(on_seconds[len(on_seconds) // 2]), float(on_seconds[-1]))
         )
-    inside = is_on & (seconds >= analysis.window.start) & (seconds <= analysis.window.end)
+    # A window of a few readings cannot show a drift, so those before it are looked at too.
+    until_end = np.flatnonzero(is_on & (seconds <= analysis.window.end))
+    inside = until_end[-max(int((seconds[until_end] >= analysis.window.start).sum()), 20) :]
     _judge_window(analysis, is_steady, steady.is_settled(seconds[inside], lift[inside]), is_chosen)
     _average(analysis, series, Series("", seconds, is_on.astype(float)))
     _cross_check(analysis, series)

@@ -38,13 +38,13 @@ def traced_seconds(analyses: Sequence[Analysis]) -> float:
     return max([1, *(series.seconds[-1] for analysis in analyses for series in analysis.traces.values())])
 
 
-def traces_chart(analyses: Sequence[Analysis], lang: str) -> Markup:
+def traces_chart(analyses: Sequence[Analysis], lang: str, width_mm: float = 178) -> Markup:
     names = list(dict.fromkeys(name for analysis in analyses for name in analysis.traces))[:4]
     if not names:
         return Markup()
     span_s = traced_seconds(analyses)
     unit, per = ("h", 3600) if span_s > 4 * 3600 else ("min", 60) if span_s > 180 else ("s", 1)
-    with charts.figure(12 + 21 * len(names)) as figure:
+    with charts.figure(12 + 21 * len(names), width_mm) as figure:
         stack = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
         for axes, name in zip(stack, names, strict=True):
             for number, analysis in enumerate(analyses):
@@ -137,9 +137,10 @@ def field_section(analyses: Sequence[Analysis], lang: str, whole_station: bool) 
 
 def reading_row(reading: Reading, lang: str) -> tuple[str, str, str, str]:
     """Instrument, quantity, value and health."""
+    is_counter = reading.quantity in ("volume_m3", "energy_kwh")
     return (
         reading.instrument,
-        formats.heading(reading.quantity, lang),
+        say(f"field.total_{reading.quantity}", lang) if is_counter else formats.heading(reading.quantity, lang),
         formats.significant(reading.value, 5),
         status_name(reading.status, lang),
     )

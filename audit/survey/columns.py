@@ -237,7 +237,7 @@ def _settle_unit(use: Use, sample: list[str], grid: Grid, header: Header, is_tim
         use.note = use.note or Message("reading.unit_from_elsewhere", unit=use.unit)
         return
     is_hours = column == "annual_hours" or bool(re.search("hours|小时数?$", use.heading.lower()))
-    is_open = (kind in _NEEDS_UNIT and not is_hours) or len(shown) > 1 or use.meaning.remark
+    is_open = (kind in _NEEDS_UNIT and not is_hours) or len(shown) > 1 or bool(use.meaning.remark)
     # Beside a duration, 出水量 may be a volume as well as a rate.
     is_open = is_open or (is_timed and column == "flow_m3h" and "volume_m3" in use.meaning.columns)
     if is_open and is_decisive(column) and use.meaning.strength < 3:

@@ -15,6 +15,7 @@ from audit.survey import layout, meters
 from audit.survey.columns import STANDARD_UNIT, Use, choose_uses, is_decisive
 from audit.survey.grid import NO_STORED_VALUE, Cells, Grid
 from audit.survey.headings import WORD_COLUMNS, Headings
+from audit.survey.units import factor
 from audit.survey.values import DITTO
 from audit.table import CHOICE_COLUMNS, PLACE_COLUMNS, Flag, HeadingReading, Severity, SheetReading, Survey
 from audit.wording import InputError, Message, topic
@@ -201,7 +202,7 @@ def _heading_readings(grid: Grid, uses: list[Use], rows: np.ndarray) -> Iterator
         samples = tuple(text[:40] for text in shown if text and text != NO_STORED_VALUE)[:3]
         if use.heading or samples:
             unit = "" if use.column is None or use.column in WORD_COLUMNS else use.unit
-            if unit in ("", STANDARD_UNIT):
-                unit = topic("units").get(use.column or "", {}).get("en", "")
+            if unit in ("", STANDARD_UNIT) or factor(unit, use.column or "") == 1:
+                unit = topic("units").get(use.column or "", {}).get("en", unit.strip(STANDARD_UNIT))
             position = int(grid.column_numbers[use.index])
             yield HeadingReading(use.heading, position, use.column, unit, use.note, samples)

@@ -220,7 +220,7 @@ def test(name: str) -> ResponseReturnValue:
         else [],
         analyses=analyses,
         outcomes=[field.outcome_line(each, lang()) for each in analyses],
-        chart=field.traces_chart(analyses, lang()),
+        chart=field.traces_chart(analyses, lang(), 105 if is_running else 178),
         span_s=field.traced_seconds(analyses),
     )
 

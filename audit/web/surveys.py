@@ -2,6 +2,7 @@
 
 import functools
 import io
+import re
 import shutil
 import zipfile
 from collections.abc import Callable
@@ -115,8 +116,9 @@ def template() -> ResponseReturnValue:
 @loaded(needs_audit=False)
 def reading(name: str, survey: HeldSurvey) -> ResponseReturnValue:
     def told(message: Message | None) -> str:
-        """Without the workspace's path."""
-        return message.text(lang()).replace(str(survey.folder / "files" / "_")[:-1], "") if message else ""
+        """Without the workspace's path, and without the sentences on --map, for which the page has drop-downs."""
+        text = message.text(lang()).replace(str(survey.folder / "files" / "_")[:-1], "") if message else ""
+        return "".join(sentence for sentence in re.split(r"(?<=。)|(?<=\. )", text) if "--map" not in sentence)
 
     layouts: dict[str, list[Any]] = {}
     for index, sheet in enumerate(survey.sheets):
