@@ -5,12 +5,14 @@
     python run.py lint                     ruff and mypy
     python run.py wheels                   fetch all that a machine with no network needs into wheelhouse/
 
-Only the standard library is used, and nothing is installed into the system's Python.
+Only the standard library is used, and nothing is installed into the system's Python. The tests also need a browser:
+if there is none, they fetch Playwright's, or as root on Debian install Chromium.
 """
 
 import hashlib
 import importlib.util
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -52,11 +54,24 @@ def set_up(extra: str = "") -> None:
     stamp.write_text(fingerprint)
 
 
+def install_browser() -> None:
+    """For the tests of the page. Where this fails they are skipped, except in CI."""
+    if not subprocess.call([PYTHON, "-c", "from audit.report.engines import find_browser as f; exit(not f())"]):
+        return
+    if shutil.which("apt-get") and sys.platform == "linux" and os.geteuid() == 0:
+        subprocess.call(["apt-get", "update", "-qq"])
+        quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+        if not subprocess.call(["apt-get", "install", "-y", "-qq", "chromium"], env=quiet, stdout=subprocess.DEVNULL):
+            return
+    subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"])
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("需要 Python 3.11 或更高版本。Python 3.11 or later is needed.")
     if arguments[:1] == ["tests"]:
         set_up("test")
+        install_browser()
         return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
     if arguments == ["lint"]:
         set_up("lint")

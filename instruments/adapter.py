@@ -67,14 +67,15 @@ class Adapter:
         """A meter that stays silent is asked less and less often, so that it does not starve the others."""
         if time.monotonic() < self._rest_until:
             return self._silence
-        began = time.monotonic()
+        began, answers_before = time.monotonic(), self._driver.answers
         raw: Raw | str | None
         try:
             raw = self._driver.fetch()
         except NoValue as failure:
             raw = failure.status
         outcomes = [raw] if isinstance(raw, str) else (raw or {}).values()
-        if silence := next((each for each in outcomes if each in ("no_reply", "bad_reply")), None):
+        silence = next((each for each in outcomes if each in ("no_reply", "bad_reply")), None)
+        if silence and self._driver.answers == answers_before:
             rest = min(3 * self._silences, _LONGEST_REST) * (time.monotonic() - began)
             self._silences, self._rest_until, self._silence = self._silences + 1, time.monotonic() + rest, str(silence)
         else:

@@ -13,7 +13,7 @@ from instruments.protocols import modbus, text, utility
 # By name: the value, or the status that says why there is none.
 Raw = dict[str, float | str]
 SILENT = ("no_reply", "bad_reply", "port_error")
-_SETTINGS_EVERY_S, _FIRST_GUESS_S = 60, 0.35
+_SETTINGS_EVERY_S, _FIRST_GUESS_S = 60, 0.7
 _SCALES = {
     "sics": (b"SI\r\n", text.sics_parse),
     "and": (b"Q\r\n", text.and_parse),
@@ -28,9 +28,12 @@ class Driver:
         self.setup, self.line = setup, line
         self.address = None if setup.address is None else str(setup.address)
         self.sequence = 0
+        self.answers = 0
 
     def ask(self, request: bytes, parse: Callable[[bytes], Any], timeout_s: float | None = None) -> Any:
-        return self.line.ask(request, parse, self.setup.form, timeout_s or self.setup.timeout_s)
+        answer = self.line.ask(request, parse, self.setup.form, timeout_s or self.setup.timeout_s)
+        self.answers += 1
+        return answer
 
     def fetch(self) -> Raw | None:
         """None while a slow sensor is still measuring. Raises `NoValue` if nothing at all can be had."""
@@ -48,7 +51,7 @@ class Modbus(Driver):
         self.framings = setup.framings
         self.blocks = self._plan(self.registers, setup.kind.widest_gap)
         self._settings: Raw = {}
-        self._settings_due = 0.0
+        self._settings_due, self._settings_failures = 0.0, 0
         self._unanswered: modbus.Read | None = None
         self._has_guessed = False
 
@@ -111,7 +114,7 @@ class Modbus(Driver):
         if self._unanswered:
             self._outwait_late_reply(self._unanswered)
             self._unanswered = None
-        is_due = time.monotonic() >= self._settings_due
+        is_due, answers_before = time.monotonic() >= self._settings_due, self.answers
         raw = dict(self._settings)
         waiting = [block for block in self.blocks if is_due or not self.registers[block[1][0]].is_setting]
         while waiting:
@@ -130,8 +133,14 @@ class Modbus(Driver):
                     raw |= {name: failure.status for _, names in waiting for name in names}
                     break
         self._settings = {name: value for name, value in raw.items() if self.registers[name].is_setting}
-        if is_due and not any(value in (*SILENT, "bad_checksum") for value in self._settings.values()):
-            self._settings_due = time.monotonic() + _SETTINGS_EVERY_S
+        if is_due:
+            # Settings that did not arrive are asked for again at once, and then less and less often.
+            has_failed = any(value in (*SILENT, "bad_checksum") for value in self._settings.values())
+            self._settings_failures = (self._settings_failures + (self.answers > answers_before)) * has_failed
+            wait_s = (
+                min(max(self._settings_failures - 1, 0) ** 2, _SETTINGS_EVERY_S) if has_failed else _SETTINGS_EVERY_S
+            )
+            self._settings_due = time.monotonic() + wait_s
         return raw
 
     def _decode(self, data: bytes, read: modbus.Read, names: list[str]) -> Raw:

@@ -25,7 +25,9 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if re.search("```(console|python)", text_of(page))], ids=name_of)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(console|python)", text_of(page))], ids=name_of
+)
 def test_examples_run(page, tmp_path, monkeypatch, pumpaudit):
     monkeypatch.chdir(tmp_path)
     for language, title, body in BLOCK.findall(text_of(page)):

@@ -76,6 +76,11 @@ def measure(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Measured:
     notes.assumed["outlet_at_ground"] = (
         np.isnan(given("net_lift_m")) & known(level) & np.isnan(given("outlet_height_m"))
     )
+    is_open_outlet = np.isnan(given("net_lift_m")) & known(level) & np.isnan(given("outlet_pressure_kpa"))
+    notes.assumed["open_outlet"] = is_open_outlet
+    notes.assumed["lift_includes_pressure"] = known(lift) & np.isnan(level) & (given("outlet_pressure_kpa") > 0)
+    needs_pressure = texts(tests, "irrigation_method").isin(["sprinkler", "drip"]).to_numpy()
+    notes.flag("problems.no_pressure", "doubtful", is_open_outlet & needs_pressure & known(flow), "outlet_pressure_kpa")
     notes.assumed["lift_is_station_head"] = np.isnan(lift) & known(given("station_head_m"))
     lift = either(lift, given("station_head_m"))
     notes.assumed["lift_is_total_head"] = np.isnan(lift) & known(given("total_head_m"))

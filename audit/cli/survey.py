@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 
 files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")
 # These change a verdict or a saving, so they are told at once. The reports list the rest.
-_WEIGHTY_ASSUMPTIONS = ("lift_is_total_head", "lift_is_station_head", "outlet_at_ground", "default_hours")
+_WEIGHTY_ASSUMPTIONS = (
+    "lift_is_total_head",
+    "lift_is_station_head",
+    "lift_includes_pressure",
+    "outlet_at_ground",
+    "default_hours",
+)
 _MOST_PRINTED = 200
 DEMO_BUDGET = 300_000
 

@@ -66,6 +66,7 @@ def _read_text(path: Path, head: bytes, size_mib: float, encoding: str | None) -
     is_archive = opening.startswith(("mime-version", "from:")) and "multipart/related" in opening
     if not (is_archive or opening.startswith("<")):
         require_within("text_mib", size_mib, file)
+        _require_few_enough_lines(path, head)
         text, notes = decode(path.read_bytes(), file, encoding)
         return [read_delimited(text.rstrip("\x00\x1a"), file, notes)]
     require_within("markup_mib", size_mib, file)
@@ -80,3 +81,14 @@ def _read_text(path: Path, head: bytes, size_mib: float, encoding: str | None) -
         raise
     except ValueError:
         raise InputError("reading.damaged", file=file) from None
+
+
+def _require_few_enough_lines(path: Path, head: bytes) -> None:
+    """Before the file is held in memory."""
+    if len(head) == SAMPLE_BYTES and b"\n" not in head and b"\r" not in head:
+        raise InputError("reading.not_a_table", file=str(path))
+    lines = 0
+    with path.open("rb") as stream:
+        while chunk := stream.read(16 * MIB):
+            lines += max(chunk.count(b"\n"), chunk.count(b"\r"))
+            require_within("rows", lines, str(path))

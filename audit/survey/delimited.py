@@ -35,7 +35,6 @@ def read_delimited(text: str, file: str, notes: list[Message]) -> Grid:
         text = text.replace(f'{separator} "', f'{separator}"')
     width = _usual_width(text[:_SAMPLE_CHARACTERS], separator)[1]
     lines = max(text.count("\n"), text.count("\r"))
-    require_within("rows", lines, file)
     require_within("columns", width, file)
     require_within("text_cells", lines * width, file)
     ends_in_mid_line = not text.endswith(("\n", "\r"))

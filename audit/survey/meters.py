@@ -8,9 +8,6 @@ import numpy as np
 from audit.table import Flag
 from audit.wording import Message
 
-# The heading to point at when a column that was worked out has a problem.
-SOURCES = {"volume_m3": "water_meter_end", "energy_kwh": "energy_meter_end", "input_power_kw": "meter_turns"}
-
 
 def derive(columns: dict[str, np.ndarray], count: int, diesel_kg_l: float) -> tuple[list[Flag], list[Message]]:
     """Change `columns` in place."""

@@ -118,6 +118,7 @@ def test_a_row_that_cannot_be_true_stays_and_counts_nowhere(audited, change, cod
         ({"pump_model": "200QJ50-52/4"}, "equals_nameplate"),
         ({"stated_efficiency_pct": 55}, "stated_differs"),
         ({"flow_m3h": 13.9}, "rarely_so_poor"),
+        (NO_LIFT | {"dynamic_level_m": 40, "irrigation_method": "drip"}, "no_pressure"),
     ],
 )
 def test_doubts(audited, change, code):

@@ -211,3 +211,11 @@ def test_factory_settings_and_hints():
 def test_a_profile_can_only_calculate(formula):
     with pytest.raises(ValidationError):
         Profile(registers={"a": {"address": 0}}, quantities={"flow_m3h": formula})
+
+
+def test_a_meter_that_ignores_one_block_still_gives_the_rest(meter):
+    sound = registers({0x34: ("f", 12000)})
+    poll = meter("sdm630", lambda asked: b"" if asked[3] == 0xC8 else sound(asked))
+    assert {(cycle["input_power_kw"], cycle["voltage_v"]) for cycle in (poll() for _ in range(4))} == {
+        ((12, "ok"), (None, "no_reply"))
+    }

@@ -10,19 +10,17 @@ from audit.report.engines import find_browser
 
 @pytest.fixture(scope="session")
 def browser():
-    """An installed Edge, Chrome or Chromium, or else Playwright's own, fetched once."""
+    """An installed Edge, Chrome or Chromium, or else Playwright's own."""
     from playwright.sync_api import Error, sync_playwright
 
     installed = find_browser()
     with sync_playwright() as playwright:
-        if not installed and not os.path.exists(playwright.chromium.executable_path):
-            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False, timeout=900)
         try:
             chromium = playwright.chromium.launch(executable_path=installed)
         except Error:
             if os.environ.get("CI"):
                 raise
-            pytest.skip("no browser could be found or installed")
+            pytest.skip("no browser; `python run.py tests` installs one where it can")
         yield chromium
         chromium.close()
 
