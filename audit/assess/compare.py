@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from audit.assess import savings
-from audit.assess.codes import either, known
+from audit.assess.codes import either, known, positive
 from audit.settings import Settings
 from audit.table import PLACE_COLUMNS, numbers, texts
 
@@ -39,7 +39,7 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         own_error = numbers(side, "efficiency_uncertainty_pct") / numbers(side, "device_efficiency_pct")
         errors.append(bills[-1] * either(own_error, settings.defaults.test_uncertainty_pct / 100))
     achieved, error = bills[0] - bills[1], np.hypot(*errors)
-    scale = work_kt_m / (numbers(old, "volume_used_m3") * numbers(old, "net_lift_m") / 1000)
+    scale = work_kt_m / positive(numbers(old, "volume_used_m3") * numbers(old, "net_lift_m") / 1000)
     promised = numbers(old, "package_saving_money") * scale
     is_same_source = texts(old, "energy_source").to_numpy() == texts(new, "energy_source").to_numpy()
     outcomes = {
@@ -63,7 +63,7 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         exceeds_uncertainty=pd.arrays.BooleanArray(np.abs(achieved) > error, ~known(achieved)),
         measures=texts(old, "measures").array,
         promised_saving_money=promised,
-        achieved_share_pct=100 * achieved / promised,
+        achieved_share_pct=100 * achieved / positive(promised),
         verdict=texts(new, "verdict").array,
     )
     return table.sort_values("achieved_saving_money", ascending=False, kind="stable", ignore_index=True)

@@ -141,7 +141,13 @@ def _settle_bare(uses: list[Use], samples: dict[int, list[str]]) -> None:
         )
         use.column = "motor_rated_kw" if is_rating else "input_power_kw"
         use.note = Message("reading.taken_as_nameplate" if is_rating else "reading.taken_as_measured")
-        is_register = is_rating and not present & {"input_power_kw", "energy_kwh", "current_a", "energy_meter_end"}
+        is_register = is_rating and not present & {
+            "input_power_kw",
+            "energy_kwh",
+            "current_a",
+            "energy_meter_end",
+            "net_lift_m",
+        }
         is_register &= not any(str(column).startswith(("fuel", "meter_turns")) for column in present)
     for use in uses:
         if use.column == "bare_head" and is_register:
