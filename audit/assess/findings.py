@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from audit.assess.losses import FLAT_BELT, Plant, engine_heat_kw
+from audit.assess.losses import FLAT_BELT, Plant, engine_heat_kw, with_unseen_pipe
 
 OVERSIZED_LOAD, OVERSIZED_ENGINE_LOAD, OVERLOAD = 0.50, 0.35, 1.12
 DUE_FOR_REPLACEMENT, FAR_BELOW_ATTAINABLE = 0.60, 0.15
 HEAD_RATIOS = (0.75, 1.30)
 PIPE_SHARE, VALVE_SHARE, DRAWDOWN_SHARE, DRAWDOWN_M = 0.15, 0.10, 0.30, 10
 LOW_POWER_FACTOR = 0.70
-# Where nothing is known of the pipe, its loss hides in the pump's; a sound pipe takes about this much.
-_UNSEEN_PIPE_EFFICIENCY = 0.94
 
 
 def head_ratio(plant: Plant) -> np.ndarray:
@@ -19,7 +17,8 @@ def head_ratio(plant: Plant) -> np.ndarray:
 
 
 def find(plant: Plant) -> dict[str, np.ndarray]:
-    pump = plant.pump_efficiency / np.where(plant.has_pipe, 1, _UNSEEN_PIPE_EFFICIENCY)
+    plant = with_unseen_pipe(plant)
+    pump = plant.pump_efficiency
     # Very small pumps are under 60 % when new.
     is_poor = (pump < np.minimum(DUE_FOR_REPLACEMENT, plant.attainable - 0.04)) | (
         pump < plant.attainable - FAR_BELOW_ATTAINABLE
@@ -35,9 +34,8 @@ def find(plant: Plant) -> dict[str, np.ndarray]:
         "oversized_motor": plant.load < np.where(plant.is_diesel, OVERSIZED_ENGINE_LOAD, OVERSIZED_LOAD),
         "overloaded_motor": ~plant.is_diesel & (plant.load > OVERLOAD),
         "low_pump_efficiency": is_poor & ~(is_thirsty & holds_duty),
-        "head_mismatch": (ratio < HEAD_RATIOS[0])
-        | (ratio > HEAD_RATIOS[1] / np.where(plant.has_pipe, 1, _UNSEEN_PIPE_EFFICIENCY)),
-        "pipe_loss": (plant.pipe_loss_m > PIPE_SHARE * plant.head_m) & (plant.pipe_loss_m > 0.5),
+        "head_mismatch": (ratio < HEAD_RATIOS[0]) | (ratio > HEAD_RATIOS[1]),
+        "pipe_loss": plant.has_pipe & (plant.pipe_loss_m > PIPE_SHARE * plant.head_m) & (plant.pipe_loss_m > 0.5),
         "throttled_valve": (plant.throttle_m > VALVE_SHARE * plant.head_m) & (plant.throttle_m > 1),
         "excess_drawdown": (plant.drawdown_m > DRAWDOWN_SHARE * plant.lift_m) & (plant.drawdown_m > DRAWDOWN_M),
         "poor_belt_drive": plant.transmission == FLAT_BELT,

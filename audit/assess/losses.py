@@ -1,6 +1,6 @@
 """Where each test's energy goes: cable, motor or engine, transmission, pump, pipe, valve and lift."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ ENGINE_KG_PER_KWH = energy.DIESEL_KG_PER_KT_M / energy.KWH_PER_KT_M
 ENGINE_IDLE_SHARE = 0.2
 BEST_PUMP_EFFICIENCY = 0.93
 _USUAL_LOAD = 0.85
+_UNSEEN_PIPE_SHARE, _UNSEEN_PIPE_M = 0.06, 1.0  # what a sound pipe loses, at the least
 _DEEPEST_SUCTION_M, _SETTING_BELOW_LEVEL_M = 8, 5
 
 
@@ -62,6 +63,14 @@ class Plant(Arrays):
     @property
     def load(self) -> np.ndarray:
         return np.where(self.has_motor_size, self.motor_shaft_kw / self.motor_kw, np.nan)
+
+
+def with_unseen_pipe(plant: Plant) -> Plant:
+    """Where nothing is known of the pipe its loss hides in the pump's. No pump is blamed for it, and none removes it."""
+    unseen_m = np.where(plant.has_pipe, 0, np.maximum(_UNSEEN_PIPE_SHARE * plant.lift_m, _UNSEEN_PIPE_M))
+    unseen_m = np.minimum(unseen_m, plant.head_m * np.maximum(BEST_PUMP_EFFICIENCY / plant.pump_efficiency - 1, 0))
+    efficiency = plant.pump_efficiency * (1 + unseen_m / plant.head_m)
+    return replace(plant, pipe_loss_m=plant.pipe_loss_m + unseen_m, pump_efficiency=efficiency)
 
 
 def friction_law(material: np.ndarray) -> pipes.Friction:

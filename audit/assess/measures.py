@@ -66,7 +66,7 @@ def applicable(plant: Plant, found: dict[str, np.ndarray]) -> dict[str, np.ndarr
     """Where each measure is worth working out."""
     has_spare_head = (findings.head_ratio(plant) > 1.15) | (plant.throttle_m > 0.05 * plant.head_m)
     has_belt = np.isin(plant.transmission, (losses.V_BELT, losses.FLAT_BELT))
-    is_lossy = plant.pipe_loss_m > 0.08 * plant.head_m
+    is_lossy = plant.has_pipe & (plant.pipe_loss_m > 0.08 * plant.head_m)
     has_spare_head |= is_lossy | found["excess_drawdown"]
     return {
         "overhaul_pump": _best_efficiency(plant)[0] < plant.attainable - 0.10,

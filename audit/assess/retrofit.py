@@ -48,7 +48,7 @@ class Diagnosis:
         found = findings.find(plant)
         has_room = (numbers(self.results, "annual_saving")[rows] > 0) | (self.results["verdict"].array[rows] == "fail")
         wanted = self.results["counted"].to_numpy()[rows] & (has_room | np.any(list(found.values()), axis=0))
-        rows, plant = rows[wanted], plant[wanted]
+        rows, plant = rows[wanted], losses.with_unseen_pipe(plant[wanted])
         error = (
             numbers(self.results, "efficiency_uncertainty_pct")[rows]
             / numbers(self.results, "device_efficiency_pct")[rows]

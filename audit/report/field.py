@@ -65,6 +65,9 @@ def traces_chart(analyses: Sequence[Analysis], lang: str, width_mm: float = 178)
                         linewidth=0,
                     )
             axes.set_title(formats.heading(name, lang), loc="left", fontsize=8.5, pad=2)
+            # A flat trace is not blown up until its last digits fill the chart.
+            low, high = axes.get_ylim()
+            axes.set_ylim(min(low, high - 0.04 * abs(high)), max(high, low + 0.04 * abs(low)))
             axes.yaxis.set_inverted(name == "dynamic_level_m")
         # The page finds the time under the pointer from this area's width.
         stack[0].set_xlim(0, span_s / per)

@@ -79,7 +79,7 @@ def test_a_replacement_by_hand(audited):
         "replace_pump": {"fixed": 5000, "per_unit": 0, "life_years": 10},
         "overhaul_pump": {"fixed": 1e6, "per_unit": 0, "life_years": 5},
     }
-    row = audited(WORN | {"pipe_diameter_mm": None}, retrofit={"costs": costs}).results.iloc[0]
+    row = audited(WORN | {"pipe_length_m": 0}, retrofit={"costs": costs}).results.iloc[0]
     # EU 547/2012 at 50 m³/h and nq 40 gives 76.0 %, less 3 points: 7.46 kW at the shaft of a 9.2 kW motor of 78.8 %.
     input_kw = 7.46 + 9.2 * (1 / 0.788 - 1) * (0.45 + 0.55 * (7.46 / 9.2) ** 2)
     saving = (16 - input_kw) * 2000 * 0.55
@@ -93,6 +93,12 @@ def test_a_replacement_by_hand(audited):
         [saving, 7.3601 * saving - 5000, 5000 / saving], rel=0.005
     )
     assert row["package_saving_low"] < saving < row["package_saving_high"]
+
+
+def test_a_new_pump_is_not_credited_with_the_loss_of_an_unseen_pipe(audited):
+    station = {"flow_m3h": 4000, "net_lift_m": 3, "input_power_kw": 90, "pump_type": "axial", "annual_hours": 3000}
+    row = audited(station).results.iloc[0]
+    assert (row["measures"], row["order_head_m"]) == ("replace_pump", pytest.approx(4))
 
 
 def test_nothing_pays_on_a_well_that_hardly_runs(audited):
