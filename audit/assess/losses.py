@@ -66,7 +66,7 @@ class Plant(Arrays):
 
 
 def with_unseen_pipe(plant: Plant) -> Plant:
-    """Where nothing is known of the pipe its loss hides in the pump's. No pump is blamed for it, and none removes it."""
+    """The loss of a pipe with no data hides in the pump's. No pump is blamed for it, and none removes it."""
     unseen_m = np.where(plant.has_pipe, 0, np.maximum(_UNSEEN_PIPE_SHARE * plant.lift_m, _UNSEEN_PIPE_M))
     unseen_m = np.minimum(unseen_m, plant.head_m * np.maximum(BEST_PUMP_EFFICIENCY / plant.pump_efficiency - 1, 0))
     efficiency = plant.pump_efficiency * (1 + unseen_m / plant.head_m)
