@@ -154,7 +154,11 @@ class Headings:
         for kind, words in vocabulary()["qualifiers"].items():
             for word in words.split():
                 for rest in (name.removeprefix(word), name.removesuffix(word)):
-                    if len(rest) > 1 and rest != name and (found := self._look_up(rest, depth - 1)):
+                    if (
+                        (len(rest) > 1 or not rest.isascii())
+                        and rest != name
+                        and (found := self._look_up(rest, depth - 1))
+                    ):
                         if kind == "plain" and word in ("水泵", "pump") and found[0] == ("bare_power",):
                             return ("motor_rated_kw",), found[1]
                         return found[0], found[1] | {kind}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from audit.wording import InputError, Message, topic
 
 # One figure of these, merged over several wells, belongs to them together and to none alone.
 _ADDITIVE = re.compile(r"^(annual_|flow_|volume_|energy_[km]|input_|fuel_|irrigated_|current_|water_meter)")
+_TOWNSHIP = re.compile(r"(?!.{0,5}[各全分某])(?:(?![镇乡])[\u4e00-\u9fff]){1,6}(?:镇|乡(?!镇)|街道)")
 
 
 def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[Survey]:
@@ -172,9 +174,9 @@ class _Table:
         if self.body.sections:
             names = np.array([None, *self.body.sections.values()], dtype=object)
             tests["township"] = pd.array(names[np.searchsorted(list(self.body.sections), self.rows)], dtype="str")
-        elif re.fullmatch(r"\w{1,12}(镇|乡|街道)", self.grid.sheet) and not re.search("各|全|分", self.grid.sheet):
-            tests["township"] = self.grid.sheet
-            self.notes.append(Message("reading.township_from_sheet"))
+        elif named := _TOWNSHIP.match(self.grid.sheet) or _TOWNSHIP.match(Path(self.grid.file).stem):
+            tests["township"] = named[0]
+            self.notes.append(Message("reading.township_from_name", name=named[0]))
 
     def _flag_broken_lines(self) -> None:
         if not self.grid.separator or self.grid.across:

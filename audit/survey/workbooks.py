@@ -11,18 +11,20 @@ import python_calamine as calamine
 
 from audit.survey.grid import Grid, typed_cells
 from audit.survey.limits import require_within
-from audit.survey.xlsx_repair import repair
+from audit.survey.xlsx_repair import padded_styles, repair
 from audit.wording import InputError, Message
 
 _WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml$", re.IGNORECASE)
+_STYLES = "xl/styles.xml"
 _PLAIN_STYLES = b'<styleSheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"/>'
 
 
 def read_xlsx(archive: zipfile.ZipFile, path: Path, file: str) -> list[Grid]:
     mended, notes = {}, []
+    padded = padded_styles(archive.read(_STYLES)) if _STYLES in archive.namelist() else {}
     for name in filter(_WORKSHEET.match, archive.namelist()):
         xml = archive.read(name)
-        repaired, strays = repair(xml, file)
+        repaired, strays = repair(xml, file, padded)
         if repaired is not xml:
             mended[name] = repaired
         if strays:
@@ -32,7 +34,7 @@ def read_xlsx(archive: zipfile.ZipFile, path: Path, file: str) -> list[Grid]:
         return list(_read(_with(archive, mended) if mended else path, file, notes))
     except calamine.CalamineError:
         # Styles only tell dates from numbers, and dates are understood as serial numbers too.
-        mended["xl/styles.xml"] = _PLAIN_STYLES
+        mended[_STYLES] = _PLAIN_STYLES
         return list(_read(_with(archive, mended), file, notes))
 
 

@@ -130,3 +130,11 @@ def test_a_folder_is_read_without_lock_files_or_our_own_output(tmp_path, sheet, 
     sheet(ROWS[:2], "a.xlsx"), sheet([HEADINGS, ROWS[2]], "b.xlsx"), sheet("x", "~$a.xlsx")
     pumpaudit("survey", tmp_path, "--out", tmp_path / "out", "--csv-only")
     assert energies(tmp_path) == ENERGIES
+
+
+def test_zeros_that_a_format_adds_belong_to_the_identifier(sheet):
+    book = openpyxl.load_workbook(path := sheet([HEADINGS, [12, 50, 40, 14], ROWS[2]]))
+    for cell in ("A2", "A3", "B2"):
+        book.active[cell].number_format = "0000"
+    book.save(path)
+    assert energies(path) == ENERGIES

@@ -125,3 +125,11 @@ def test_any_mix_of_forms_reads_back_the_same(
         path.write_bytes(text.getvalue().encode(container))
     expected = [[name, pytest.approx(q * flow[1]), pytest.approx(h * lift[1])] for name, (q, h) in wells.items()]
     assert table(path, "well_id", "flow_m3h", "net_lift_m") == expected
+
+
+def test_each_place_may_have_its_own_well_number_one(sheet):
+    text = "所属村," + HEAD + "前村,1,50,40,14\n后村,1,45,40,14\n"
+    files = [sheet(text, f"{name}.csv") for name in ("东关镇机井测试表", "柳林乡", "各乡镇汇总")]
+    results = audit_survey(files).results.sort_index()
+    assert results["township"].fillna("").tolist() == ["东关镇"] * 2 + ["柳林乡"] * 2 + [""] * 2
+    assert results["counted"].all()
