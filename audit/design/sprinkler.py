@@ -185,6 +185,8 @@ def _search(case: Case, notes: list[Message]) -> list[dict[str, Any]]:
             except InputError:
                 continue
             heads = tried["nozzle_heads_m"]
+            if heads[0] < low_m:  # more sprinklers only lower it further
+                break
             if (
                 low_m <= min(heads)
                 and max(heads) <= high_m

@@ -48,7 +48,7 @@ def meter():
     def connect(device, answer, **setup):
         port = ScriptedPort(answer)
         adapter = Adapter(
-            Setup(**{"device": device, "port": "x://", "timeout_s": 0.15} | setup), Line("x://", lambda *_: port)
+            Setup(**{"device": device, "port": "x://", "timeout_s": 0.3} | setup), Line("x://", lambda *_: port)
         )
 
         def poll():

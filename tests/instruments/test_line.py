@@ -148,8 +148,10 @@ def test_a_late_reply_is_not_taken_for_another_block_of_its_size(meter):
         registers={"a": {"address": 0, "type": "float32"}, "b": {"address": 100, "type": "float32"}},
         quantities={"flow_m3h": "a", "input_power_kw": "b"},
     )
-    sound, delays = registers({0: ("f", 50), 100: ("f", 14)}), [0.01, 0.01, 0.01, 0.2, 0.03, 0.06]
-    poll = meter("own", lambda asked: [(delays.pop(0) if delays and asked else 0, sound(asked))], profile=profile)
+    sound, delays = registers({0: ("f", 50), 100: ("f", 14)}), [0.01, 0.01, 0.01, 0.7, 0.3, 0.06]
+    poll = meter(
+        "own", lambda asked: [(delays.pop(0) if delays and asked else 0, sound(asked))], profile=profile, timeout_s=0.5
+    )
     cycles = [poll() for _ in range(5)]
     assert cycles[1]["input_power_kw"] == (None, "no_reply")
     assert {(name, value) for cycle in cycles for name, (value, status) in cycle.items() if status == "ok"} == {
