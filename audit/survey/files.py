@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
+from audit.tomlfile import read_toml
 from audit.wording import InputError
 
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -41,8 +42,14 @@ def _walk(folder: Path, named: bool = False) -> Iterator[Path]:
             # A web page keeps its pictures and styles in a folder beside it.
             if not path.is_symlink() and not path.name.endswith((".files", "_files")):
                 yield from _walk(path)
-        elif path.suffix.lower() in _SUFFIXES:
+        elif path.suffix.lower() in _SUFFIXES or _is_a_whole_test(path):
             yield path
+
+
+def _is_a_whole_test(path: Path) -> bool:
+    """A rig with no instruments. Other TOML files are settings, cases, or rigs whose test is an SQLite file."""
+    tables = read_toml(path) if path.suffix.lower() == ".toml" else {}
+    return bool(tables.keys() & {"well", "pumps", "hand", "loggers"}) and not tables.get("instruments")
 
 
 def _is_ours(path: Path) -> bool:

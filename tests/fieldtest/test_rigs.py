@@ -49,8 +49,9 @@ hand = [
 """
 
 
-def test_a_test_with_no_instrument(sheet):
-    row = audit_survey(sheet(BY_HAND, "rig.toml")).results.iloc[0]
+def test_a_test_with_no_instrument_is_found_in_its_folder(sheet):
+    sheet("[prices]", "settings.toml"), sheet(SIMULATED.format(ratio="ct_ratio = 1"), "to-log.toml")
+    ((_, row),) = audit_survey(sheet(BY_HAND, "rig.toml").parent).results.iterrows()
     assert row[["well_id", "unit_energy", "static_level_m"]].tolist() == ["417", pytest.approx(7), 33]
     # 2.17 % on flow, 2.06 % on power and 0.22 % on lift
     assert row["efficiency_uncertainty_pct"] == pytest.approx(38.915 * 0.0300, abs=0.01)
