@@ -172,7 +172,10 @@ def printed_reports(
         batch = jobs[start : start + _REPORTS_PER_BATCH]
         involved = [well.rows_of(audit, kind, row) for kind, row, _ in batch]
         pages = well.Reports(audit, np.concatenate(involved), problems, lang)
-        documents = [pages.page(kind, row) for kind, row, _ in batch]
+        documents = []
+        for kind, row, _ in batch:
+            progress(Message("survey.stage_reports"), start, len(jobs))  # so that this too can be cancelled
+            documents.append(pages.page(kind, row))
         for done, (job, content) in enumerate(zip(batch, pdf.convert_all(documents, parallel), strict=True), start + 1):
             progress(Message("survey.stage_reports"), done, len(jobs))
             yield job[2], content

@@ -14,7 +14,7 @@ from audit.web import calculators, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
 from audit.web.workspace import Workspace
-from audit.wording import LANGUAGES, Message
+from audit.wording import LANGUAGES, Message, say
 
 HOSTS = ("127.0.0.1", "localhost")
 _POLICY = (
@@ -74,9 +74,10 @@ def _job(job_id: str) -> ResponseReturnValue:
     job = site().jobs.get(job_id) or abort(404)
     if request.method == "POST":
         job.cancelled.set()
-        return page("base", Message("web.cancelled"))[0]
     if "poll" in request.args:
         return jsonify(finished=job.finished.is_set(), stage=job.stage.text(lang()), done=job.done, total=job.total)
+    if job.cancelled.is_set():
+        return page("base", notice=say("web.cancelled", lang()))
     if not job.finished.is_set():
         return page("job", job=job)
     if job.error or not isinstance(job.result, Path):

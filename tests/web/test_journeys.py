@@ -110,6 +110,8 @@ def test_measurements_by_hand_show_their_result_while_typing(page, server):
     page.goto(server() + "tests/new?lang=en")
     page.get_by_label("Method").select_option("tank")
     page.get_by_role("button", name="Add the method").click()
+    page.get_by_role("button", name="see the report").click()
+    expect(page.get_by_role("alert").last).to_be_in_viewport()
     page.get_by_text("figures given outright").click()
     typed = {"Volume (L)": "500", "Time (s)": "36", "Well": "H1", "Pumping level (m)": "40", "Input power (kW)": "14"}
     for label, text in typed.items():
