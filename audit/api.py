@@ -6,7 +6,7 @@ import pandas as pd
 
 from audit.assess.audit import Audit, assess
 from audit.assess.compare import compare, funded_promises
-from audit.assess.problems import PROBLEM_COLUMNS, problem_table
+from audit.assess.problems import PROBLEM_COLUMNS
 from audit.inputs import read_survey
 from audit.report import outputs
 from audit.settings import Settings
@@ -39,7 +39,7 @@ class SurveyResult:
         return None if self._audit.options is None else outputs.option_table(self._audit, self._audit.options)
 
     def problems(self, lang: str = "en") -> pd.DataFrame:
-        return problem_table(self._audit.tests, self._audit.flags, self._audit.sheets, lang)[list(PROBLEM_COLUMNS)]
+        return self._audit.problems(lang)[list(PROBLEM_COLUMNS)]
 
     def write(self, out: str | Path, *, lang: str = "zh", reports: str | int = 20, csv_only: bool = False) -> list[str]:
         """Write what `pumpaudit survey` writes. Returns anything that the user should be told."""

@@ -6,9 +6,9 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
 
 from audit.wording import InputError, Message, input_error, topic
 
@@ -20,6 +20,14 @@ class Strict(BaseModel):
     """A table in which an unknown key is an error. Its validators may raise `InputError`."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    return (info.context or {}).get("folder", Path()) / path
+
+
+# A path that a file names counts from that file's folder.
+NamedPath = Annotated[Path, AfterValidator(beside_the_file)]
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -39,7 +47,7 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 def validate(model: type[Model], tables: Mapping[str, Any], source: str, folder: Path | None = None) -> Model:
     """`tables` as a `model`. `source` names the file or form in the error.
 
-    Validators find `folder`, against which the file's relative paths count, in ``info.context["folder"]``.
+    A `NamedPath` counts from `folder`.
     """
     try:
         return model.model_validate(tables, context={"folder": folder or Path()})

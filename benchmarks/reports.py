@@ -28,7 +28,6 @@ def measure() -> None:
     from weasyprint.text.fonts import FontConfiguration
 
     from audit.assess.audit import assess
-    from audit.assess.problems import problem_table
     from audit.inputs import read_survey
     from audit.report.outputs import printed_reports
     from audit.report.well import Reports
@@ -36,7 +35,7 @@ def measure() -> None:
     from audit.settings import Settings
 
     audit = assess(read_survey(SAMPLE_DATA / "sample-survey.csv"), Settings())
-    problems, rows = problem_table(audit.tests, audit.flags, audit.sheets, "zh"), audit.order[:BATCH]
+    problems, rows = audit.problems("zh"), audit.order[:BATCH]
     began = time.monotonic()
     count = len(list(printed_reports(audit, problems, rows, rows[:0], "zh", {}, parallel=True)))
     ours_s = (time.monotonic() - began) / count

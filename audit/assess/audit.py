@@ -9,6 +9,7 @@ import pandas as pd
 from audit.assess import doubts, savings, screening, totals, validity
 from audit.assess.codes import either, first_that_holds, join_codes, known
 from audit.assess.equipment import read_equipment
+from audit.assess.problems import problem_table
 from audit.assess.retrofit import Diagnosis, Programme
 from audit.assess.routes import Notes, measure
 from audit.physics import energy
@@ -49,6 +50,9 @@ class Audit:
     @cached_property
     def totals(self) -> pd.DataFrame:
         return totals.totals_by_level(self.results)
+
+    def problems(self, lang: str) -> pd.DataFrame:
+        return problem_table(self.tests, self.flags, self.sheets, lang)
 
     def with_budget(self, budget: float | None) -> "Audit":
         if budget is not None and not 0 <= budget < np.inf:

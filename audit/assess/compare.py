@@ -36,8 +36,7 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         bills.append(
             used[-1] * savings.by_source(savings.prices(settings), (side["energy_source"] == "diesel").to_numpy())
         )
-        own_error = numbers(side, "efficiency_uncertainty_pct") / numbers(side, "device_efficiency_pct")
-        errors.append(bills[-1] * either(own_error, settings.defaults.test_uncertainty_pct / 100))
+        errors.append(bills[-1] * savings.relative_error(side, settings))
     achieved, error = bills[0] - bills[1], np.hypot(*errors)
     scale = work_kt_m / positive(numbers(old, "volume_used_m3") * numbers(old, "net_lift_m") / 1000)
     promised = numbers(old, "package_saving_money") * scale

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from audit.assess import findings, losses, measures, options, programme
-from audit.assess.codes import either, join_codes
+from audit.assess import findings, losses, measures, options, programme, savings
+from audit.assess.codes import join_codes
 from audit.assess.equipment import Equipment
 from audit.assess.options import PACKAGE_NAMES, RANKING_COLUMNS, Candidates
 from audit.assess.routes import Measured, Notes
@@ -35,6 +35,7 @@ class Diagnosis:
 
     def __init__(self, results: pd.DataFrame, measured: Measured, equipment: Equipment, settings: Settings) -> None:
         self.results, self.measured, self.equipment, self.settings = results, measured, equipment, settings
+        self._test_error = savings.relative_error(results, settings)
         path = settings.retrofit.catalogue
         self.catalogue: Sequence[CataloguePump] = read_catalogue(path) if path else ()
         self.options = pd.DataFrame({name: np.array([], int) for name in RANKING_COLUMNS})
@@ -49,12 +50,8 @@ class Diagnosis:
         has_room = (numbers(self.results, "annual_saving")[rows] > 0) | (self.results["verdict"].array[rows] == "fail")
         wanted = self.results["counted"].to_numpy()[rows] & (has_room | np.any(list(found.values()), axis=0))
         rows, plant = rows[wanted], losses.with_unseen_pipe(plant[wanted])
-        error = (
-            numbers(self.results, "efficiency_uncertainty_pct")[rows]
-            / numbers(self.results, "device_efficiency_pct")[rows]
-        )
         applicable = measures.applicable(plant, {name: mask[wanted] for name, mask in found.items()})
-        error = either(error, self.settings.defaults.test_uncertainty_pct / 100)
+        error = self._test_error[rows]
         return Candidates(rows, plant, applicable, numbers(self.results, "volume_used_m3")[rows], error)
 
     def run(self, is_valid: np.ndarray, notes: Notes, progress: Progress) -> dict[str, Any]:

@@ -42,6 +42,12 @@ def device_efficiency(unit_energy: np.ndarray, is_diesel: np.ndarray) -> np.ndar
     return by_source((energy.electric_efficiency(unit_energy), energy.diesel_efficiency(unit_energy)), is_diesel)
 
 
+def relative_error(results: pd.DataFrame, settings: Settings) -> np.ndarray:
+    """Of each test's unit energy, at 95 %: its own, or else the settings'."""
+    own = numbers(results, "efficiency_uncertainty_pct") / numbers(results, "device_efficiency_pct")
+    return either(own, settings.defaults.test_uncertainty_pct / 100)
+
+
 def passes(unit_energy: np.ndarray, limit: np.ndarray) -> np.ndarray:
     """Exactly at the limit passes, whatever the last binary digit of the division was."""
     return unit_energy <= limit * (1 + 1e-12)

@@ -122,7 +122,6 @@ def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags
     Show what each heading became, and the problems. Writes nothing.
     """
     from audit.assess.audit import assess
-    from audit.assess.problems import problem_table
     from audit.inputs import read_survey
     from audit.report import basis
 
@@ -133,7 +132,7 @@ def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags
         options.print_table(
             [say(f"columns.{name}", lang) for name in table], table.to_numpy().tolist(), f"{sheet.file} {sheet.sheet}"
         )
-    problems = problem_table(audit.tests, audit.flags, audit.sheets, lang)
+    problems = audit.problems(lang)
     shown = problems.head(_MOST_PRINTED)[["severity", "file", "sheet", "source_row", "cell", "well_id", "message"]]
     if len(shown):
         shown["severity"] = [say(f"choices.{each}", lang) for each in shown["severity"]]

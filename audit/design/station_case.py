@@ -1,17 +1,16 @@
 """The case of a pump station, and one unit's operating point (Liu et al. 2006)."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from audit.design import parts
 from audit.design.parts import NotNegative, Percent, Positive
 from audit.physics import energy, motors, pipes
 from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, fit_quadratic
-from audit.tomlfile import Strict
+from audit.tomlfile import NamedPath, Strict
 from audit.wording import InputError, Message
 
 
@@ -60,16 +59,11 @@ class HeadSeries(Strict):
     """Logged device heads: listed, or a column of a spreadsheet."""
 
     device_head_m: list[Positive] | None = None
-    file: Path | None = None
+    file: NamedPath | None = None
     column: str = "device_head_m"
     step_h: Positive = 1
     pool_loss_m: NotNegative = 0
     required_flow_m3s: NotNegative = 0
-
-    @field_validator("file")
-    @classmethod
-    def _beside_the_case(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return path and (info.context or {}).get("folder", Path()) / path
 
     @model_validator(mode="after")
     def _has_heads(self) -> Self:

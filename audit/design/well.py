@@ -1,10 +1,9 @@
 """The operating point of a well (Li and Zhu 1986): where the pump's head meets level, drawdown and pipe."""
 
-from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from audit.catalogue import read_catalogue
 from audit.design import parts
@@ -13,7 +12,7 @@ from audit.physics import energy, motors, pipes
 from audit.physics.drawdown import fit_drawdown
 from audit.physics.energy import Numeric
 from audit.physics.pump_curves import Pump, operating_flow, trim_efficiency_share
-from audit.tomlfile import Strict
+from audit.tomlfile import NamedPath, Strict
 from audit.wording import InputError, Message
 
 _ATMOSPHERE_M, _DEEPEST_TRIM_PCT = 10.0, 80
@@ -58,16 +57,11 @@ class Case(Strict):
     allowed_suction_m: Positive = 6
     suction_length_m: NotNegative | None = None
     efficient_zone_pct: Percent = 90
-    catalogue: Path | None = None
+    catalogue: NamedPath | None = None
     drawdown: StepTest
     pump: WellPump
     pipe: WellPipe
     what_if: list[Change] = Field(default_factory=list, max_length=40)
-
-    @field_validator("catalogue")
-    @classmethod
-    def _beside_the_case(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return path and (info.context or {}).get("folder", Path()) / path
 
     def drawdown_at(self, flow_m3h: Numeric) -> Numeric:
         return np.maximum(fit_drawdown(self.drawdown.flow_m3h, self.drawdown.drawdown_m)(flow_m3h), 0)

@@ -135,6 +135,10 @@ def as_surveys(analyses: list[Analysis], file: str) -> list[Survey]:
     return surveys
 
 
-def read_test(path: Path, settings: Settings, rig: Rig | None = None) -> list[Survey]:
-    rig, readings, notes = load_test(path, rig)
-    return as_surveys(analyse_test(rig, readings, settings, path.stem, notes), str(path))
+def analyse_file(path: Path, settings: Settings) -> list[Analysis]:
+    rig, readings, notes = load_test(path)
+    return analyse_test(rig, readings, settings, path.stem, notes)
+
+
+def read_test(path: Path, settings: Settings) -> list[Survey]:
+    return as_surveys(analyse_file(path, settings), str(path))

@@ -12,7 +12,7 @@ from pydantic import ConfigDict, Field, ValidationInfo, create_model, field_vali
 
 from audit.fieldtest import hand
 from audit.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
-from audit.tomlfile import Strict, read_toml, validate
+from audit.tomlfile import Strict, beside_the_file, read_toml, validate
 from audit.wording import InputError
 from instruments import simulator
 from instruments.connection import Setup
@@ -45,7 +45,7 @@ class Instrument(Setup, Source):
     @field_validator("profile", mode="before")
     @classmethod
     def _from_its_file(cls, profile: Any, info: ValidationInfo) -> Any:
-        return read_toml((info.context or {}).get("folder", Path()) / profile) if isinstance(profile, str) else profile
+        return read_toml(beside_the_file(Path(profile), info)) if isinstance(profile, str) else profile
 
 
 class Column(Strict):
@@ -68,7 +68,7 @@ class Logger(Source):
     @field_validator("file", "baro")
     @classmethod
     def _beside_the_rig(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return path and ((info.context or {}).get("folder", Path()) / path).absolute()
+        return path and beside_the_file(path, info).absolute()
 
     @field_validator("columns", mode="before")
     @classmethod

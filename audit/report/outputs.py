@@ -8,7 +8,7 @@ import pandas as pd
 
 from audit.assess.audit import Audit
 from audit.assess.options import PACKAGE_NAMES
-from audit.assess.problems import PROBLEM_COLUMNS, problem_table
+from audit.assess.problems import PROBLEM_COLUMNS
 from audit.progress import Progress, silent
 from audit.report import basis
 from audit.report.csvfile import write_csv
@@ -53,7 +53,7 @@ def write_outputs(
     with OutputFolder(out) as folder:
         folder.require_closed(_TOP_FILES)
         progress(Message("survey.stage_tables"), 0, 0)
-        problems = problem_table(audit.tests, audit.flags, audit.sheets, lang)
+        problems = audit.problems(lang)
         for name, table, order in _tables(audit, problems, lang):
             with folder.file(name) as path:
                 write_csv(path, table, order)

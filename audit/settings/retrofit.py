@@ -1,11 +1,10 @@
 """The settings of diagnosis, measures and the programme. Every cost that ships is a placeholder."""
 
-from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from audit.tomlfile import Strict
+from audit.tomlfile import NamedPath, Strict
 from audit.wording import InputError
 
 
@@ -61,16 +60,11 @@ class Retrofit(Strict):
     discount_rate_pct: float = Field(6, ge=0, le=50)
     horizon_years: float = Field(10, ge=1, le=50)
     drawdown_recovered_pct: float = Field(30, ge=0, le=90)
-    catalogue: Path | None = None
+    catalogue: NamedPath | None = None
     costs: Costs = Field(default_factory=Costs)
     irrigation: Methods = Field(default_factory=Methods)
     every_township: Share = Field(default_factory=lambda: Share())
     townships: dict[str, Share] = Field(default_factory=dict)
-
-    @field_validator("catalogue")
-    @classmethod
-    def _beside_the_settings(cls, path: Path | None, info: ValidationInfo) -> Path | None:
-        return path and (info.context or {}).get("folder", Path()) / path
 
     @property
     def placeholder_costs(self) -> set[str]:

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from audit.survey.units import PER_YEAR, canonical, factor, fold, is_unit, vocabulary
-from audit.table import CHOICE_COLUMNS, COLUMNS, DATE_COLUMNS, MEASURED_COLUMNS, TEXT_COLUMNS
+from audit.table import CHOICE_COLUMNS, COLUMNS, DATE_COLUMNS, FUEL_COLUMNS, MEASURED_COLUMNS, TEXT_COLUMNS
 from audit.wording import InputError, Message, topic
 
 IGNORE = "ignore"
 WORD_COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, "bare_material")
-_FUEL = ("fuel_kg_h", "fuel_l_h", "fuel_kg", "fuel_l")
 _AS_NAMEPLATE = {
     "flow_m3h": "rated_flow_m3h",
     **dict.fromkeys(("net_lift_m", "total_head_m", "bare_head"), "rated_head_m"),
@@ -85,10 +84,15 @@ class Headings:
                 raise InputError("reading.bad_mapping", mapping=f"[reading.headings] {column}")
         for column, words in vocabulary()["headings"].items():
             for word in words.split():
-                self._words[word] = (*self._words.get(word, ()), *(_FUEL if column == _FUEL[0] else [column]))
+                self._words[word] = (
+                    *self._words.get(word, ()),
+                    *(FUEL_COLUMNS if column == FUEL_COLUMNS[0] else [column]),
+                )
         for column in COLUMNS:
             for name in topic("columns")[column].values():
-                self._words.setdefault(key(_BRACKETS.sub("", fold(name))), _FUEL if column in _FUEL else (column,))
+                self._words.setdefault(
+                    key(_BRACKETS.sub("", fold(name))), FUEL_COLUMNS if column in FUEL_COLUMNS else (column,)
+                )
         self._words |= {key(word): (column,) for column, words in extra.items() for word in words}
         self._standard = {key(column): column for column in targets()}
 

@@ -11,7 +11,6 @@ from flask import Blueprint, jsonify, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audit.assess.audit import assess
-from audit.assess.problems import problem_table
 from audit.fieldtest import result
 from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.recorder import Recorder, make_poller
@@ -159,7 +158,7 @@ def preview() -> ResponseReturnValue:
         rig = _checked({"well": tables.get("well", {}), "hand": complete})
         analyses = result.analyse_test(rig, None, site().workspace.settings(), "—")
         audit = assess(combine(result.as_surveys(analyses, "")), site().workspace.settings())
-        problems = problem_table(audit.tests, audit.flags, audit.sheets, lang())["message"]
+        problems = audit.problems(lang())["message"]
         lines = [
             f"{field.outcome_line(each, lang())} · {say(f'choices.{verdict}', lang())}"
             for each, verdict in zip(analyses, audit.results["verdict"], strict=True)
@@ -192,11 +191,6 @@ def try_connection(at: int) -> ResponseReturnValue:
     return jsonify({f"instrument-{at}": "\n".join(lines)})
 
 
-def _analysed(path: Path) -> list[Analysis]:
-    rig, readings, notes = result.load_test(path)
-    return result.analyse_test(rig, readings, site().workspace.settings(), path.stem, notes)
-
-
 @views.get("/<name>/")
 def test(name: str) -> ResponseReturnValue:
     path, recording = site().workspace.existing("tests", name), site().recordings.get(name)
@@ -204,7 +198,9 @@ def test(name: str) -> ResponseReturnValue:
     analyses: list[Analysis] = []
     try:
         analyses = (
-            recording.recorder.so_far(site().workspace.settings()) if recording and is_running else _analysed(path)
+            recording.recorder.so_far(site().workspace.settings())
+            if recording and is_running
+            else result.analyse_file(path, site().workspace.settings())
         )
     except InputError as refusal:
         error = refusal.message
@@ -246,7 +242,10 @@ def change(name: str, action: str) -> ResponseReturnValue:
 @views.get("/<name>/report.<any(html, pdf):form>")
 def report(name: str, form: str) -> ResponseReturnValue:
     path = site().workspace.existing("tests", name)
-    audit = assess(combine(result.as_surveys(_analysed(path), name)), site().workspace.settings())
-    problems = problem_table(audit.tests, audit.flags, audit.sheets, lang())
+    audit = assess(
+        combine(result.as_surveys(result.analyse_file(path, site().workspace.settings()), name)),
+        site().workspace.settings(),
+    )
+    problems = audit.problems(lang())
     html = Reports.of_one(audit, "stations" if len(audit.results) > 1 else "wells", 0, problems, lang())
     return send_document(html, path.stem) if form == "pdf" else for_the_screen(html)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from audit.assess.audit import Audit, assess
-from audit.assess.problems import problem_table
 from audit.inputs import read_survey
 from audit.progress import Progress
 from audit.report import survey_charts
@@ -91,7 +90,7 @@ class HeldSurvey:
     def problems(self, lang: str) -> pd.DataFrame:
         with self._lock:
             if self.audit and ("problems", lang) not in self._kept:
-                self._kept["problems", lang] = problem_table(self.audit.tests, self.audit.flags, self.sheets, lang)
+                self._kept["problems", lang] = self.audit.problems(lang)
             return self._kept["problems", lang]
 
     def rows(self, search: str, show: str, township: str, sort: str) -> np.ndarray:
