@@ -56,7 +56,9 @@ def set_up(extra: str = "") -> None:
 
 def install_browser() -> None:
     """For the tests of the page. Where this fails they are skipped, except in CI."""
-    if not subprocess.call([PYTHON, "-c", "from audit.report.engines import find_browser as f; exit(not f())"]):
+    if not subprocess.call(
+        [PYTHON, "-c", "from audit.report.printing.engines import find_browser as f; exit(not f())"]
+    ):
         return
     if shutil.which("apt-get") and sys.platform == "linux" and os.geteuid() == 0:
         subprocess.call(["apt-get", "update", "-qq"])

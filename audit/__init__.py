@@ -7,10 +7,10 @@ import importlib
 from typing import Any
 
 _HOMES = {
-    **dict.fromkeys(("audit_survey", "compare_surveys", "SurveyResult"), "audit.api"),
-    **{f"solve_{name}": "audit.calculators" for name in ("well", "station", "booster", "sprinkler", "spray")},
+    **dict.fromkeys(("audit_survey", "compare_surveys", "SurveyResult"), "audit.api.scripts"),
+    **{f"solve_{name}": "audit.api.calculators" for name in ("well", "station", "booster", "sprinkler", "spray")},
     "load_settings": "audit.settings",
-    "InputError": "audit.wording",
+    "InputError": "audit.core.wording",
 }
 __all__ = list(_HOMES)
 

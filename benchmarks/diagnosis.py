@@ -1,6 +1,6 @@
 """How often a planted fault is named, and how often a sound well is accused: `python -m benchmarks.diagnosis`."""
 
-from audit.api import audit_survey
+from audit import audit_survey
 from benchmarks import made_up
 
 

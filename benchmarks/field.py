@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from audit.core.resources import SAMPLE_DATA
 from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.result import analyse_test, load_test
 from audit.fieldtest.rig import Rig, load_rig
-from audit.resources import SAMPLE_DATA
 from audit.settings import Settings
 from instruments.line import Format
 from instruments.poller import Clock, Poller

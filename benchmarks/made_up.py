@@ -104,8 +104,8 @@ def county(count: int, seed: int = 1) -> pd.DataFrame:
 
 
 def write_sample(path: Path) -> None:
-    from audit.report.formats import heading
-    from audit.wording import say
+    from audit.core.wording import say
+    from audit.report.words.formats import heading
 
     random, table = np.random.default_rng(2), county(320)
     place = table["township"].str[1:].astype(int).to_numpy()

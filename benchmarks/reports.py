@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pylopdf_fonts_zh_cn
 
-from audit.report.fonts import font_face
+from audit.report.printing.fonts import font_face
 
 BATCH, PLAIN_BATCH = 100, 4
 _HIDE = "BENCHMARK_WITHOUT_HARFBUZZ_SUBSET"
@@ -27,11 +27,11 @@ def measure() -> None:
     import weasyprint.pdf.fonts
     from weasyprint.text.fonts import FontConfiguration
 
-    from audit.assess.audit import assess
-    from audit.inputs import read_survey
+    from audit.api.inputs import read_survey
+    from audit.api.stages import assess
+    from audit.core.resources import SAMPLE_DATA
+    from audit.report.documents.well import Reports
     from audit.report.outputs import printed_reports
-    from audit.report.well import Reports
-    from audit.resources import SAMPLE_DATA
     from audit.settings import Settings
 
     audit = assess(read_survey(SAMPLE_DATA / "sample-survey.csv"), Settings())

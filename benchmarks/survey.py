@@ -12,8 +12,9 @@ from pathlib import Path
 
 from rustpy_xlsxwriter import FastExcel
 
-from audit.assess.audit import assess
-from audit.inputs import read_survey
+from audit.api.inputs import read_survey
+from audit.api.stages import assess
+from audit.programme.funding import fund
 from audit.settings import Settings
 from benchmarks import made_up
 
@@ -76,7 +77,7 @@ def _budget(source: Path) -> None:
     )
     shares = Settings.model_validate({"retrofit": {"every_township": {"floor": 100_000, "cap": 400_000}}})
     for name, own in (("no shares", audit), ("a floor and cap on each township", assess(survey, shares))):
-        began, plan = time.monotonic(), own.diagnosis.fund(8e7)[1]
+        began, plan = time.monotonic(), fund(own.adviser, 8e7)[1]
         print(f"choosing, {name}: {time.monotonic() - began:.1f} s, gap {1 - plan.value / plan.bound:.4%}", flush=True)
 
 

@@ -17,7 +17,7 @@ def test_the_wheel_has_two_packages_and_runs_outside_the_checkout(tmp_path):
         "audit",
         "instruments",
     ]
-    script = "import audit.cli, audit.resources; print(audit.resources.TEMPLATES); audit.cli.main(['demo', '--field'])"
+    script = "import audit.cli; print(audit.core.resources.TEMPLATES); audit.cli.main(['demo', '--field'])"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, check=True)
     assert os.fsencode(tmp_path / "site") in run.stdout

@@ -5,9 +5,9 @@ import pylopdf_fonts_zh_cn
 import pytest
 from fontTools.ttLib import TTFont
 
-from audit.resources import TEMPLATES
-from audit.table import CHOICE_COLUMNS, COLUMNS
-from audit.wording import InputError, Message, say, topic
+from audit.core.resources import TEMPLATES
+from audit.core.table import CHOICE_COLUMNS, COLUMNS
+from audit.core.wording import InputError, Message, say, topic
 
 TOPICS = sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
 

@@ -12,7 +12,8 @@ import sys
 import click
 
 from audit.cli.options import printable
-from audit.wording import LANGUAGES, Message, input_error
+from audit.core.failures import input_error
+from audit.core.wording import LANGUAGES, Message
 
 UNUSABLE_INPUT = 2
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from audit.cli import options
+from audit.core.resources import SAMPLE_DATA
+from audit.core.wording import say
 from audit.design import NAMES
-from audit.resources import SAMPLE_DATA
-from audit.wording import say
 
 
 def _command(name: str) -> click.Command:
@@ -26,8 +26,9 @@ def _command(name: str) -> click.Command:
             return
         if not case_file:
             raise click.UsageError(say("calc.needs_case", lang))
-        from audit.design.run import as_data, calculate
-        from audit.report import calculator
+        from audit.api.calculators import calculate
+        from audit.design.run import as_data
+        from audit.report.documents import calculator
 
         case, result = calculate(name, case_file)
         data = as_data(result, lang)

@@ -8,14 +8,11 @@ import click
 
 from audit.cli import options
 from audit.cli.options import printable
-from audit.wording import InputError, Message, say
+from audit.cli.output import write_and_tell
+from audit.core.wording import InputError, Message, say
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from audit.report.folder import OutputFolder
-
-_DEMO_S = 420
 
 
 @click.command(short_help="列出支持的仪表 / List the meters that can be read")
@@ -84,11 +81,10 @@ def log(
 
     Record, and show whether the run is steady. Each cycle is saved at once.
     """
+    from audit.api.fieldtests import run_test
     from audit.cli.live import watch
-    from audit.cli.survey import audit_and_write
     from audit.fieldtest.recorder import Recorder
     from audit.fieldtest.rig import load_rig
-    from audit.inputs import read_survey
 
     settings, recorder = options.chosen_settings(settings_file), Recorder(load_rig(rig_file), out)
     watch(recorder, duration, settings, lang)
@@ -97,11 +93,11 @@ def log(
         for port, reason in recorder.port_errors.items():
             raise InputError("instruments.cannot_open", port=port, reason=reason)
     if report:
-        audit_and_write(read_survey(out, settings=settings), settings, report, lang, "all")
+        write_and_tell(run_test(out, settings).audit, report, lang, "all")
 
 
 def _print_readings(frame: "pd.DataFrame") -> None:
-    from audit.report.csvfile import print_readings
+    from audit.report.sheets.csvfile import print_readings
 
     sys.stdout.flush()
     print_readings(frame, sys.stdout)
@@ -137,9 +133,9 @@ def logger(
 
     Read a Solinst, Diver, HOBO or TOA5 file, or a plain table.
     """
+    from audit.core.tomlfile import validate
     from audit.fieldtest.logger_files import read_logger
     from audit.fieldtest.rig import Logger
-    from audit.tomlfile import validate
 
     pairs = (each.rpartition("=")[::2] for each in mappings)
     columns = {heading: dict(zip(("quantity", "unit"), target.split(":"), strict=False)) for heading, target in pairs}
@@ -179,39 +175,22 @@ def report_test(
 
     Find the steady run, and report. With no instruments, give the rig file.
     """
-    from audit.cli.survey import audit_and_write
-    from audit.fieldtest import result
-    from audit.fieldtest.rig import load_rig, with_window
-    from audit.report.field import outcome_line
-    from audit.survey.reader import combine
+    from audit.api.fieldtests import run_test
+    from audit.fieldtest.rig import load_rig
+    from audit.report.words.readings import outcome_line
 
-    settings = options.chosen_settings(**flags)
-    rig, readings, notes = result.load_test(file, load_rig(rig_file) if rig_file else None)
-    analyses = result.analyse_test(with_window(rig, start, end), readings, settings, file.stem, notes)
-    audit_and_write(combine(result.as_surveys(analyses, str(file))), settings, out, lang, "all", csv_only=csv_only)
-    for note in analyses[0].log.notes:
+    settings, rig = options.chosen_settings(**flags), load_rig(rig_file) if rig_file else None
+    with options.progress_bar(lang) as progress:
+        tested = run_test(file, settings, rig, (start, end), progress)
+    write_and_tell(tested.audit, out, lang, "all", csv_only)
+    for note in tested.analyses[0].log.notes:
         click.echo(printable(note.text(lang)), err=True)
-    for analysis in analyses:
+    for analysis in tested.analyses:
         click.echo(
             printable(
                 "\n  ".join([outcome_line(analysis, lang), *(remark.text(lang) for _, remark in analysis.remarks)])
             )
         )
-
-
-def record_demo(folder: "OutputFolder", lang: str) -> Path:
-    from audit.fieldtest.recorder import Recorder
-    from audit.fieldtest.rig import load_rig
-    from audit.resources import SAMPLE_DATA
-    from instruments.simulator import FastClock
-
-    source = SAMPLE_DATA / "simulated-rig.toml"
-    folder.write(source.name, source.read_bytes())
-    with folder.file("simulated-test.sqlite") as scratch, options.progress_bar(lang) as progress:
-        recorder = Recorder(load_rig(source), scratch, FastClock)
-        for _ in recorder.cycles(_DEMO_S):
-            progress(Message("field.stage_log"), recorder.cycle_count, int(_DEMO_S / recorder.rig.interval_s))
-    return folder.path / "simulated-test.sqlite"
 
 
 COMMANDS = [devices, probe, log, export, logger, report_test]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from audit.cli.options import printable
-from audit.wording import say
+from audit.core.wording import say
 
 if TYPE_CHECKING:
     from audit.fieldtest.recorder import Recorder
@@ -61,7 +61,7 @@ def _stopping_on_signals(stop: threading.Event) -> Iterator[None]:
 def _view(recorder: "Recorder", settings: "Settings", lang: str) -> str:
     from rich.cells import set_cell_size
 
-    from audit.report.field import outcome_line, reading_row
+    from audit.report.words.readings import outcome_line, reading_row
 
     rows = (reading_row(reading, lang) for reading in recorder.latest.values())
     lines = [

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from audit.progress import Progress
-from audit.wording import LANGUAGES, Message
+from audit.core.progress import Progress
+from audit.core.wording import LANGUAGES, Message
 
 if TYPE_CHECKING:
     from audit.settings import Settings

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from audit.cli import options
-from audit.wording import InputError, say
+from audit.core.wording import InputError, say
 
 DEFAULT_PORT = 8642
 

@@ -1,30 +1,16 @@
-"""The commands on surveys: survey, check, template, settings, compare and demo."""
+"""The commands on surveys: survey, check, template, settings and compare."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from audit.cli import options
-from audit.cli.options import printable
-from audit.wording import InputError, say
-
-if TYPE_CHECKING:
-    from audit.assess.audit import Audit
-    from audit.settings import Settings
-    from audit.table import Survey
+from audit.cli.output import WEIGHTY_ASSUMPTIONS, write_and_tell
+from audit.core.wording import InputError, say
 
 files_argument = click.argument("files", nargs=-1, required=True, type=Path, metavar="FILE...")
-# These change a verdict or a saving, so they are told at once. The reports list the rest.
-_WEIGHTY_ASSUMPTIONS = (
-    "lift_is_total_head",
-    "lift_is_station_head",
-    "lift_includes_pressure",
-    "outlet_at_ground",
-    "default_hours",
-)
 _MOST_PRINTED = 200
-DEMO_BUDGET = 300_000
 
 
 @click.command(short_help="审计调查表 / Audit surveys: verdicts, ranks and reports")
@@ -52,63 +38,13 @@ def survey(
 
     Audit spreadsheets, field tests, or folders of them.
     """
-    from audit.inputs import read_survey
+    from audit.api.surveys import run_audit
     from audit.report.outputs import parse_reports
 
     settings, chosen = options.chosen_settings(**flags), parse_reports(reports)
     with options.progress_bar(lang) as progress:
-        tests = read_survey(files, mappings, settings, progress)
-    audit_and_write(tests, settings, out, lang, chosen, budget, csv_only)
-
-
-def audit_and_write(
-    tests: "Survey",
-    settings: "Settings",
-    out: Path,
-    lang: str,
-    reports: str | int,
-    budget: float | None = None,
-    csv_only: bool = False,
-) -> "Audit":
-    from audit.assess.audit import assess
-    from audit.report import basis
-    from audit.report.outputs import write_outputs
-
-    with options.progress_bar(lang) as progress:
-        audit = assess(tests, settings, budget, progress)
-        notices = write_outputs(audit, out, lang, reports, csv_only, progress, parallel=True)
-    passed_over = [
-        f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
-        for sheet in audit.sheets
-        if sheet.notes and not sheet.was_read
-    ]
-    warnings = [
-        *passed_over[:20],
-        *basis.reading_lines(audit.sheets, lang)[:20],
-        *basis.assumption_lines(audit, lang, _WEIGHTY_ASSUMPTIONS),
-    ]
-    unknown = (
-        each.heading
-        for sheet in audit.sheets
-        if sheet.was_read
-        for each in sheet.headings
-        if not each.column and each.heading
-    )
-    if ignored := list(dict.fromkeys(unknown)):
-        warnings.append(say("survey.ignored", lang, headings=" | ".join(each[:30] for each in ignored[:40])))
-    if count := sum(len(flag.rows) for flag in audit.flags):
-        warnings.append(say("survey.problems", lang, count=count))
-    if audit.programme:
-        warnings.append(basis.cost_warning(settings, audit.results["measures"].dropna().unique(), lang))
-    for line in filter(None, (*warnings, *(notice.text(lang) for notice in notices))):
-        click.echo(printable(line), err=True)
-    for line in (
-        *basis.headlines(audit, lang),
-        *basis.programme_lines(audit, lang),
-        say("survey.written", lang, folder=out),
-    ):
-        click.echo(printable(line))
-    return audit
+        audit = run_audit(files, settings, mappings, budget, progress)
+    write_and_tell(audit, out, lang, chosen, csv_only)
 
 
 @click.command(short_help="查看表格的识别结果和问题 / Show how files are read, and their problems")
@@ -121,12 +57,12 @@ def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags
 
     Show what each heading became, and the problems. Writes nothing.
     """
-    from audit.assess.audit import assess
-    from audit.inputs import read_survey
-    from audit.report import basis
+    from audit.api.surveys import run_check
+    from audit.report.words import basis
 
-    settings = options.chosen_settings(**flags)
-    audit = assess(read_survey(files, mappings, settings), settings)
+    checked = run_check(files, options.chosen_settings(**flags), mappings)
+    if isinstance(audit := checked.outcome, InputError):
+        raise audit
     for sheet in audit.sheets:
         table = basis.reading_table([sheet], lang).drop(columns=["file", "sheet"])
         options.print_table(
@@ -139,7 +75,7 @@ def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags
         options.print_table([say(f"columns.{name}", lang) for name in shown], shown.to_numpy().tolist())
     if len(problems) > len(shown):
         click.echo(say("survey.more_to_check", lang, count=len(problems) - len(shown)))
-    for line in (*basis.assumption_lines(audit, lang, _WEIGHTY_ASSUMPTIONS), next(basis.headlines(audit, lang))):
+    for line in (*basis.assumption_lines(audit, lang, WEIGHTY_ASSUMPTIONS), next(basis.headlines(audit, lang))):
         click.echo(line)
     if not len(problems):
         click.echo(say("survey.no_problems", lang))
@@ -162,8 +98,8 @@ def template(file: Path | None, out: Path | None, lang: str) -> None:
 
     Write a blank survey with units, drop-downs and range checks.
     """
-    from audit.report.files import replacing
-    from audit.report.forms import write_template
+    from audit.core.files import replacing
+    from audit.report.sheets.forms import write_template
 
     path = _new_file(file, out, "survey-template.xlsx")
     with replacing(path) as scratch:
@@ -180,7 +116,7 @@ def write_settings(file: Path | None, out: Path | None, lang: str) -> None:
 
     Write the settings file: prices, costs, limits and defaults.
     """
-    from audit.report.files import write_file
+    from audit.core.files import write_file
     from audit.settings import Settings
     from audit.settings.writer import settings_text
 
@@ -205,17 +141,15 @@ def compare(before: Path, after: Path, out: Path | None, lang: str, mappings: tu
 
     Join two surveys or field tests by well. Either may be the output folder of an earlier run.
     """
-    from audit.assess.compare import compare as compare_results
-    from audit.inputs import read_results
-    from audit.report import comparison, formats
+    from audit.api.comparison import run_comparison
+    from audit.report.sheets import comparison
+    from audit.report.words import formats
 
     settings = options.chosen_settings(**flags)
-    (old, is_stored), (new, _) = (read_results(path, mappings, settings) for path in (before, after))
-    table = compare_results(old, new, settings)
-    notes = [
-        *comparison.summary_lines(table, settings, lang),
-        *([] if is_stored else [say("survey.promise_recomputed", lang)]),
-    ]
+    compared = run_comparison(before, after, settings, mappings)
+    table, notes = compared.table, list(comparison.summary_lines(compared.table, settings, lang))
+    if compared.is_promise_recomputed:
+        notes.append(say("survey.promise_recomputed", lang))
     shown = comparison.shown(table.head(_MOST_PRINTED), lang)
     options.print_table(
         [formats.heading(name, lang, settings.prices.currency) for name in shown], shown.to_numpy().tolist()
@@ -227,30 +161,4 @@ def compare(before: Path, after: Path, out: Path | None, lang: str, mappings: tu
         click.echo(say("survey.written", lang, folder=out))
 
 
-@click.command(short_help="用虚构的数据演示 / Try it on a made-up county, or a simulated well")
-@click.option("--out", type=Path, default="pumpaudit-demo", metavar="DIR", help="输出文件夹 / Folder to write to")
-@options.lang_option
-@click.option("--field", is_flag=True, help="模拟一次现场测试 / Log and report a simulated well")
-def demo(out: Path, lang: str, field: bool) -> None:
-    """审计一个虚构的县，或模拟一次现场测试。
-
-    Audit a made-up county, or test a simulated well.
-    """
-    from audit.inputs import read_survey
-    from audit.report.folder import OutputFolder
-    from audit.resources import SAMPLE_DATA
-    from audit.settings import Settings
-
-    click.echo(say("survey.made_up", lang), err=True)
-    with OutputFolder(out, "demo") as folder:
-        if field:
-            from audit.cli.field import record_demo
-
-            source = record_demo(folder, lang)
-        else:
-            folder.write("sample-survey.csv", (SAMPLE_DATA / "sample-survey.csv").read_bytes())
-            source = out / "sample-survey.csv"
-    audit_and_write(read_survey(source), Settings(), out, lang, 20, None if field else DEMO_BUDGET)
-
-
-COMMANDS = [survey, check, template, write_settings, compare, demo]
+COMMANDS = [survey, check, template, write_settings, compare]

@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from audit.core.tomlfile import Strict
+from audit.core.wording import InputError, Message
 from audit.design import parts
 from audit.design.parts import NotNegative, Percent, Positive, Result, Signed
 from audit.physics.energy import water_power_kw
 from audit.physics.pipes import head_loss_m
-from audit.tomlfile import Strict
-from audit.wording import InputError, Message
 
 _DEFAULT_HOURS = 1000
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from audit.core.tomlfile import Strict
+from audit.core.wording import InputError, Message
 from audit.physics import pipes
 from audit.physics.energy import Numeric, water_power_kw
 from audit.physics.pump_curves import Pump, fit_quadratic
-from audit.tomlfile import Strict
-from audit.wording import InputError, Message
 
 Positive = Annotated[float, Field(ge=1e-6, le=1e12)]
 NotNegative = Annotated[float, Field(ge=0, le=1e12)]

@@ -1,28 +1,22 @@
-"""A calculator by its name: from a file or a dict to its result, and the result as plain data."""
+"""A calculator by its name, and its result as plain data."""
 
 import importlib
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from audit.core.tomlfile import Strict
+from audit.core.wording import Message
 from audit.design.parts import Result
-from audit.tomlfile import Strict, read_toml, validate
-from audit.wording import Message
 
 
 def case_model(name: str) -> type[Strict]:
     return importlib.import_module(f"audit.design.{name}").Case
 
 
-def calculate(name: str, case: str | Path | Mapping[str, Any], folder: Path | None = None) -> tuple[Strict, Result]:
-    if isinstance(case, Mapping):
-        checked = validate(case_model(name), case, name, folder)
-    else:
-        checked = validate(case_model(name), read_toml(case), str(case), Path(case).parent)
+def solve(name: str, case: Strict, **from_files: Any) -> Result:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return checked, importlib.import_module(f"audit.design.{name}").solve(checked)
+        return importlib.import_module(f"audit.design.{name}").solve(case, **from_files)
 
 
 def as_data(result: Result, lang: str) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from audit.core.tomlfile import Strict
+from audit.core.wording import InputError, Message
 from audit.design import parts
 from audit.design.parts import NotNegative, Positive, Result, Signed
 from audit.physics import energy
 from audit.physics.pump_curves import fit_quadratic
-from audit.tomlfile import Strict
-from audit.wording import InputError, Message
 
 Polynomial = Annotated[list[float], Field(min_length=1, max_length=8)]
 _FINE_DEG, _HIGHEST_KPA, _TOLERATED_TURN_DEG = 0.05, 2000, 5

@@ -6,13 +6,13 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
+from audit.core.tomlfile import Strict, validate
+from audit.core.wording import InputError, Message
 from audit.design import parts
 from audit.design.parts import NotNegative, Percent, Positive, Result, Signed
 from audit.physics import energy
 from audit.physics.energy import Numeric
 from audit.physics.pipes import STANDARD_BORES_MM
-from audit.tomlfile import Strict, validate
-from audit.wording import InputError, Message
 
 _M3_PER_MM_HA, _LEAST_HEAD_M = 10, 1e-6
 _COMPARED = (

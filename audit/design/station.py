@@ -4,22 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from audit.core.wording import InputError, Message
 from audit.design.dispatch import operating_chart
 from audit.design.parts import Result
 from audit.design.station_case import Case, HeadSeries, Season, Unit
 from audit.physics.energy import water_power_kw
 from audit.settings.core import Prices
-from audit.survey.cells import read_plain_table
-from audit.survey.containers import read_grids
-from audit.survey.headings import bracketed_unit
-from audit.wording import InputError, Message
 
 _HEAD_CLASSES = 8
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case, logged_heads_m: np.ndarray | None = None) -> Result:
+    """`logged_heads_m` are those of the file that `head_series` names."""
     unit, notes = Unit(case), []
-    seasons = _from_series(case.head_series) if case.head_series else case.seasons
+    seasons = _from_series(case.head_series, logged_heads_m) if case.head_series else case.seasons
     table = [[unit.operate(angle, season) for angle in unit.angles] for season in seasons]
     if not any(point["flow_m3s"] for points in table for point in points):
         raise InputError("calc.no_angle_lifts")
@@ -106,9 +104,9 @@ def _savings(
     return savings
 
 
-def _from_series(series: HeadSeries) -> list[Season]:
+def _from_series(series: HeadSeries, logged_heads_m: np.ndarray | None) -> list[Season]:
     """As a duration table."""
-    heads = np.array(series.device_head_m or _logged_heads(series))
+    heads = np.array(series.device_head_m or logged_heads_m)
     if series.pool_loss_m >= heads.min():
         raise InputError("calc.no_lift")
     classes = np.digitize(heads, np.linspace(heads.min(), heads.max(), _HEAD_CLASSES + 1)[1:-1])
@@ -123,17 +121,3 @@ def _from_series(series: HeadSeries) -> list[Season]:
         )
         for own in groups
     ]
-
-
-def _logged_heads(series: HeadSeries) -> np.ndarray:
-    assert series.file
-    for grid in read_grids(series.file):
-        for number, column in enumerate(grid.columns):
-            if series.column in (opening := column.text[:60].to_pylist()):
-                body = grid.part(opening.index(series.column) + 1)
-                heads = read_plain_table(body, {number: ("net_lift_m", bracketed_unit(series.column))})[number].values
-                if len(bad := np.flatnonzero(body.columns[number].filled() & ~(heads > 0))):
-                    raise InputError("calc.bad_head", place=grid.place, cell=body.cell_name(bad[0], number))
-                if (heads > 0).any():
-                    return heads[heads > 0]
-    raise InputError("field.no_such_heading", file=str(series.file), heading=series.column)

@@ -6,12 +6,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from audit.core.tomlfile import NamedPath, Strict
+from audit.core.wording import InputError, Message
 from audit.design import parts
 from audit.design.parts import NotNegative, Percent, Positive
 from audit.physics import energy, motors, pipes
 from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, fit_quadratic
-from audit.tomlfile import NamedPath, Strict
-from audit.wording import InputError, Message
 
 
 class Blade(Strict):

@@ -1,19 +1,20 @@
 """The operating point of a well (Li and Zhu 1986): where the pump's head meets level, drawdown and pipe."""
 
+from collections.abc import Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from audit.catalogue import read_catalogue
+from audit.core.tomlfile import NamedPath, Strict
+from audit.core.wording import InputError, Message
 from audit.design import parts
 from audit.design.parts import NotNegative, Percent, Positive, Result, Signed
 from audit.physics import energy, motors, pipes
 from audit.physics.drawdown import fit_drawdown
 from audit.physics.energy import Numeric
 from audit.physics.pump_curves import Pump, operating_flow, trim_efficiency_share
-from audit.tomlfile import NamedPath, Strict
-from audit.wording import InputError, Message
+from audit.settings.catalogue import CataloguePump
 
 _ATMOSPHERE_M, _DEEPEST_TRIM_PCT = 10.0, 80
 
@@ -75,7 +76,7 @@ class Case(Strict):
         return self.lift_at(flow_m3h) + self.pipe.loss_m(flow_m3h, self.pipe.length_m)
 
 
-def solve(case: Case) -> Result:
+def solve(case: Case, catalogue: Sequence[CataloguePump] = ()) -> Result:
     pump = case.pump.fitted()
     figures, notes = _operate(case, pump)
     if case.motor_efficiency_pct is None:
@@ -83,11 +84,10 @@ def solve(case: Case) -> Result:
     if case.installation in ("submersible", "line_shaft") and case.pump_depth_m is None:
         notes.append(Message("calc.submergence_unchecked"))
     figures["what_if"] = [_changed(case, pump, change) for change in case.what_if or _usual_changes(case)]
-    if case.catalogue:
-        entries = read_catalogue(case.catalogue)
-        rows = [{"model": entry.model} | _brief(case, entry.pump) for entry in entries]
+    if catalogue:
+        rows = [{"model": entry.model} | _brief(case, entry.pump) for entry in catalogue]
         figures["catalogue"] = sorted(rows, key=lambda row: (bool(row["remarks"]), row["unit_energy"] or np.inf))
-        notes += [Message("calc.typical_curves")] * any(entry.is_typical_curve for entry in entries)
+        notes += [Message("calc.typical_curves")] * any(entry.is_typical_curve for entry in catalogue)
     flows = np.linspace(0.02, 1.15, 60) * max(pump.high_m3h, figures["flow_m3h"])
     return Result(
         figures, notes, {"pump": pump, "flows": flows, "system": case.system_at(flows), "lift": case.lift_at(flows)}

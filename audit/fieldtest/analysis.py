@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from audit.core.table import Severity
+from audit.core.wording import InputError, Message
 from audit.fieldtest import signals, steady
 from audit.fieldtest.channels import Log
 from audit.fieldtest.rig import Rig
@@ -14,8 +16,6 @@ from audit.fieldtest.steady import Stretch, Trace
 from audit.physics import energy
 from audit.physics.drawdown import fit_drawdown
 from audit.physics.pump_curves import Quadratic
-from audit.table import Severity
-from audit.wording import InputError, Message
 
 RATES = ("flow_m3h", "input_power_kw", "fuel_kg_h", "fuel_l_h")
 HEADS = ("dynamic_level_m", "net_lift_m", "outlet_pressure_kpa", "station_head_m")

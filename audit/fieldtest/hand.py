@@ -8,9 +8,9 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from audit.core.wording import InputError
 from audit.physics import field_methods as formulas
 from audit.physics.energy import pressure_head_m, three_phase_power_kw
-from audit.wording import InputError
 
 _STOPWATCH_S, _GAUGE_M = 0.3, 0.002
 # Those that may be zero. Every other input must be above it.

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from audit.core.wording import InputError, Message
 from audit.fieldtest.rig import Logger
-from audit.survey import cells, units
-from audit.survey.containers import read_grids
-from audit.survey.grid import Grid
-from audit.survey.headings import bracketed_unit, key
-from audit.wording import InputError, Message
+from audit.survey.containers.grid import Grid
+from audit.survey.containers.opening import read_grids
+from audit.survey.meaning import cells, units
+from audit.survey.meaning.headings import bracketed_unit, key
 from instruments.loggers import pressure
 from instruments.loggers.formats import LoggerFile, read_logger_file
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from audit.core.wording import InputError
 from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.result import analyse_test, latest_rig
 from audit.fieldtest.rig import Rig, Window
 from audit.settings import Settings
-from audit.wording import InputError
 from instruments import simulator
 from instruments.adapter import Reading, to_frame
 from instruments.line import Format, open_port

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from audit.assess import savings
-from audit.assess.routes import Notes, measure
+from audit.core.measured import measure
+from audit.core.notes import Notes
+from audit.core.table import Flag, SheetReading, Survey
+from audit.core.wording import InputError, Message
 from audit.fieldtest import uncertainty
 from audit.fieldtest.analysis import Analysis, analyse
 from audit.fieldtest.channels import build_log
@@ -15,8 +17,6 @@ from audit.fieldtest.logger_files import read_logger
 from audit.fieldtest.rig import Rig, load_rig, ratio_of, stored_rig
 from audit.physics import energy
 from audit.settings import Settings
-from audit.table import Flag, SheetReading, Survey
-from audit.wording import InputError, Message
 from instruments.store import TestFile, is_test_file
 
 
@@ -99,16 +99,15 @@ _OF_ONE_PUMP = ("flow_m3h", "volume_m3", "input_power_kw", "energy_kwh", "fuel_m
 
 def _add_uncertainty(analysis: Analysis, settings: Settings) -> None:
     with np.errstate(invalid="ignore", divide="ignore"):
-        measured = measure(pd.DataFrame([analysis.row]), settings, Notes())
+        measured = measure(pd.DataFrame([analysis.row]), settings.factors.diesel_density_kg_l, Notes())
         unit_energy = energy.unit_energy(measured.energy_per_h, measured.flow_m3h, measured.lift_m)
     if not (min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf):
         return
-    is_diesel, efficiency = (
-        bool(measured.is_diesel[0]),
-        100 * savings.device_efficiency(unit_energy, measured.is_diesel)[0],
-    )
+    is_diesel = bool(measured.is_diesel[0])
+    efficiency = 100 * energy.device_efficiency(unit_energy, measured.is_diesel)[0]
+    limit = settings.limits.diesel_kg_per_kt_m if is_diesel else settings.limits.electric_kwh_per_kt_m
     analysis.errors = uncertainty.error_parts(analysis, measured.lift_m[0], is_diesel)
-    error, limit = uncertainty.combined(analysis.errors), savings.limits(settings)[is_diesel]
+    error = uncertainty.combined(analysis.errors)
     analysis.outcome = {
         "unit_energy": unit_energy[0],
         "device_efficiency_pct": efficiency,
@@ -135,10 +134,6 @@ def as_surveys(analyses: list[Analysis], file: str) -> list[Survey]:
     return surveys
 
 
-def analyse_file(path: Path, settings: Settings) -> list[Analysis]:
-    rig, readings, notes = load_test(path)
-    return analyse_test(rig, readings, settings, path.stem, notes)
-
-
 def read_test(path: Path, settings: Settings) -> list[Survey]:
-    return as_surveys(analyse_file(path, settings), str(path))
+    rig, readings, notes = load_test(path)
+    return as_surveys(analyse_test(rig, readings, settings, path.stem, notes), str(path))

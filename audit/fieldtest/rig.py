@@ -10,10 +10,10 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, ValidationInfo, create_model, field_validator, model_validator
 
+from audit.core.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
+from audit.core.tomlfile import Strict, beside_the_file, read_toml, validate
+from audit.core.wording import InputError
 from audit.fieldtest import hand
-from audit.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
-from audit.tomlfile import Strict, beside_the_file, read_toml, validate
-from audit.wording import InputError
 from instruments import simulator
 from instruments.connection import Setup
 from instruments.profile import QUANTITIES

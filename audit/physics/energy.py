@@ -6,6 +6,8 @@ Water is taken at 1 t/m³ and efficiencies are fractions. Numbers, arrays and Se
 import math
 from typing import Any, TypeAlias
 
+import numpy as np
+
 # A float, an array or a Series. Their union would need a cast at every use.
 Numeric: TypeAlias = Any
 
@@ -86,3 +88,12 @@ def fuel_heat_efficiency(kg_per_kt_m: Numeric) -> Numeric:
     0.17
     """
     return KWH_PER_KT_M / (DIESEL_KWH_PER_KG * kg_per_kt_m)
+
+
+def device_efficiency(unit_energy: Numeric, is_diesel: Numeric) -> Numeric:
+    """Of a set of either kind, from its unit energy in kWh or kg per kt·m.
+
+    >>> device_efficiency(np.array([5.0, 1.35]), np.array([False, True])).round(3).tolist()
+    [0.545, 0.548]
+    """
+    return np.where(is_diesel, diesel_efficiency(unit_energy), electric_efficiency(unit_energy))

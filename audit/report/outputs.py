@@ -6,15 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from audit.assess.audit import Audit
-from audit.assess.options import PACKAGE_NAMES
-from audit.assess.problems import PROBLEM_COLUMNS
-from audit.progress import Progress, silent
-from audit.report import basis
-from audit.report.csvfile import write_csv
-from audit.report.files import distinct_stems
-from audit.report.folder import OutputFolder
-from audit.wording import InputError, Message
+from audit.core.files import distinct_stems
+from audit.core.folder import OutputFolder
+from audit.core.progress import Progress, silent
+from audit.core.wording import InputError, Message
+from audit.programme.outcome import Audit
+from audit.report.sheets.csvfile import write_csv
+from audit.report.sheets.tables import csv_tables
 
 DEFAULT_REPORTS = 20
 _REPORTS_PER_BATCH = 400  # each batch cuts the font once, and is held in memory
@@ -54,54 +52,12 @@ def write_outputs(
         folder.require_closed(_TOP_FILES)
         progress(Message("survey.stage_tables"), 0, 0)
         problems = audit.problems(lang)
-        for name, table, order in _tables(audit, problems, lang):
+        for name, table, order in csv_tables(audit, problems, lang):
             with folder.file(name) as path:
                 write_csv(path, table, order)
         if not csv_only:
             _write_documents(audit, problems, folder, lang, reports, progress, parallel)
     return folder.notices
-
-
-def public_results(audit: Audit) -> pd.DataFrame:
-    """`results`, with the file and sheet of each row in place of the sheet's number."""
-    index = audit.results["sheet_index"].to_numpy()
-    origin = {
-        name: pd.Categorical([getattr(sheet, name) for sheet in audit.sheets])[index] for name in ("file", "sheet")
-    }
-    return audit.results.drop(columns="sheet_index").assign(**origin)
-
-
-def option_table(audit: Audit, options: pd.DataFrame) -> pd.DataFrame:
-    wells = audit.results[[name for name in ("well_id", "township", "source_row") if name in audit.results]].iloc[
-        options["row"]
-    ]
-    table = options.assign(
-        measures=pd.Categorical.from_codes(options["package"], PACKAGE_NAMES),
-        **{name: wells[name].array for name in wells},
-    )
-    return table[
-        [
-            "well_id",
-            "measures",
-            "cost",
-            "npv",
-            "selected",
-            "package_saving_money",
-            "package_saving_coal_kg",
-            *wells.columns[1:],
-        ]
-    ]
-
-
-def _tables(audit: Audit, problems: pd.DataFrame, lang: str) -> Iterator[tuple[str, pd.DataFrame, np.ndarray | None]]:
-    yield "results.csv", public_results(audit), audit.order
-    yield "problems.csv", problems[list(PROBLEM_COLUMNS)], None
-    yield "reading.csv", basis.reading_table(audit.sheets, lang), None
-    yield "totals.csv", audit.totals, None
-    if len(audit.stations):
-        yield "stations.csv", audit.stations, None
-    if audit.options is not None:
-        yield "options.csv", option_table(audit, audit.options), None
 
 
 def _write_documents(
@@ -113,7 +69,9 @@ def _write_documents(
     progress: Progress,
     parallel: bool,
 ) -> None:
-    from audit.report import forms, pdf, summary, workbook, xlsx
+    from audit.report.documents import summary
+    from audit.report.printing import pdf
+    from audit.report.sheets import forms, workbook, xlsx
 
     with folder.file("priority.xlsx") as path:
         xlsx.write_workbook(path, workbook.priority_sheets(audit, problems, lang), lang, audit.settings.prices.currency)
@@ -157,7 +115,8 @@ def printed_reports(
     parallel: bool = False,
 ) -> Iterator[tuple[str, bytes]]:
     """The name and content of each report. `taken` has the stems to avoid in "wells" and in "stations"."""
-    from audit.report import pdf, well
+    from audit.report.documents import well
+    from audit.report.printing import pdf
 
     jobs = []
     for kind, rows, names in (

@@ -6,12 +6,12 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from audit.resources import TEMPLATES
+from audit.core.resources import TEMPLATES
+from audit.core.tomlfile import Strict, read_toml, validate
+from audit.core.wording import InputError, Message
 from audit.settings.core import Defaults, Factors, Prices, Standard
 from audit.settings.reading import Reading
 from audit.settings.retrofit import Retrofit
-from audit.tomlfile import Strict, read_toml, validate
-from audit.wording import InputError, Message
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from audit.tomlfile import Strict
+from audit.core.tomlfile import Strict
 
 
 class Standard(Strict):

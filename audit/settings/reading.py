@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from audit.tomlfile import Strict
-from audit.wording import InputError
+from audit.core.tomlfile import Strict
+from audit.core.wording import InputError
 
 
 class Reading(Strict):

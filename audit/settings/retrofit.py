@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from audit.tomlfile import NamedPath, Strict
-from audit.wording import InputError
+from audit.core.tomlfile import NamedPath, Strict
+from audit.core.wording import InputError
 
 
 class Cost(Strict):

@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from audit.core.table import CHOICE_COLUMNS, MEASURED_COLUMNS, USE_COLUMNS, column_letters
+from audit.core.wording import InputError, Message
 from audit.physics.motors import STANDARD_SIZES_KW
-from audit.survey.grid import Cells, Grid
-from audit.survey.headings import WORD_COLUMNS, Headings, Meaning, key
-from audit.survey.layout import Header
-from audit.survey.units import factor, is_unit, kind_of
-from audit.survey.values import Quantity, choice_words, is_blank, parse_clock, parse_quantity
-from audit.table import CHOICE_COLUMNS, MEASURED_COLUMNS, USE_COLUMNS, column_letters
-from audit.wording import InputError, Message
+from audit.survey.containers.grid import Cells, Grid
+from audit.survey.layout.header import Header
+from audit.survey.meaning.headings import WORD_COLUMNS, Headings, Meaning, key
+from audit.survey.meaning.units import STANDARD_UNIT, factor, is_unit, kind_of
+from audit.survey.meaning.values import Quantity, choice_words, is_blank, parse_clock, parse_quantity
 
-STANDARD_UNIT = "="  # the column's own
 _SAMPLED_CELLS = 500
 # With these kinds no unit is the usual one, so none is assumed.
 _NEEDS_UNIT = ("pressure", "time", "fuel_mass_rate", "fuel_volume_rate", "fuel_mass", "fuel_volume")

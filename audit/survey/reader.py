@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from audit.progress import Progress, silent
+from audit.core.progress import Progress, silent
+from audit.core.table import Survey, texts
+from audit.core.wording import InputError, Message
 from audit.settings import Settings
-from audit.survey.containers import read_grids
-from audit.survey.grid import Grid, typed_cells
-from audit.survey.headings import Headings, parse_mappings
+from audit.survey.containers.grid import Grid, typed_cells
+from audit.survey.containers.opening import read_grids
+from audit.survey.meaning.headings import Headings, parse_mappings
 from audit.survey.register import join_register
 from audit.survey.sheet import read_sheet
-from audit.table import Survey, texts
-from audit.wording import InputError, Message
 
 Mappings = Sequence[str] | Mapping[str, str]
 

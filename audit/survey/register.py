@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from audit.table import COLUMNS, ELECTRIC_COLUMNS, FUEL_COLUMNS, MEASURED_COLUMNS, PLACE_COLUMNS, Flag, Survey, texts
+from audit.core.table import (
+    COLUMNS,
+    ELECTRIC_COLUMNS,
+    FUEL_COLUMNS,
+    MEASURED_COLUMNS,
+    PLACE_COLUMNS,
+    Flag,
+    Survey,
+    texts,
+)
 
 _SIGNS_OF_A_TEST = {*ELECTRIC_COLUMNS, *FUEL_COLUMNS, "flow_m3h", "volume_m3", "water_meter_end", "energy_meter_end"}
 # A register's levels are of another day, and a test is judged on its own.

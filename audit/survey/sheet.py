@@ -10,16 +10,18 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from audit.core.table import CHOICE_COLUMNS, PLACE_COLUMNS, Flag, HeadingReading, Severity, SheetReading, Survey
+from audit.core.wording import InputError, Message, topic
 from audit.settings import Settings
-from audit.survey import cells as read
-from audit.survey import layout, meters
-from audit.survey.columns import STANDARD_UNIT, Use, choose_uses, is_decisive
-from audit.survey.grid import NO_STORED_VALUE, Cells, Grid
-from audit.survey.headings import WORD_COLUMNS, Headings
-from audit.survey.units import factor
-from audit.survey.values import DITTO
-from audit.table import CHOICE_COLUMNS, PLACE_COLUMNS, Flag, HeadingReading, Severity, SheetReading, Survey
-from audit.wording import InputError, Message, topic
+from audit.survey.columns import Use, choose_uses, is_decisive
+from audit.survey.containers.grid import NO_STORED_VALUE, Cells, Grid
+from audit.survey.layout.body import Body, find_body
+from audit.survey.layout.header import Header, find_header, upright
+from audit.survey.meaning import cells as read
+from audit.survey.meaning.headings import WORD_COLUMNS, Headings
+from audit.survey.meaning.units import STANDARD_UNIT, factor
+from audit.survey.meaning.values import DITTO
+from audit.survey.routes import meters
 
 # One figure of these, merged over several wells, belongs to them together and to none alone.
 _ADDITIVE = re.compile(r"^(annual_|flow_|volume_|energy_[km]|input_|fuel_|irrigated_|current_|water_meter)")
@@ -30,8 +32,8 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
     """A survey for each table on the sheet. One with no table gives a survey with no rows, which says so."""
     header, unread = None, SheetReading(grid.file, grid.sheet)
     if grid.columns and len(grid.row_numbers):
-        grid = layout.upright(grid, headings)
-        header = layout.find_header(grid, headings)
+        grid = upright(grid, headings)
+        header = find_header(grid, headings)
     while header:
         uses = choose_uses(grid, header, headings)
         used = {use.index: use.column for use in uses if use.column}
@@ -40,12 +42,12 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
             found = (replace(each, column=None) for each in _heading_readings(grid, uses, below))
             unread = replace(unread, headings=tuple(found), layout=header.layout)
             break
-        body = layout.find_body(grid, header, used, headings)
+        body = find_body(grid, header, used, headings)
         yield _Table(grid, header, uses, body, settings).survey()
         if body.next_table is None:
             return
         grid = replace(grid.part(body.next_table), notes=[])
-        header = layout.find_header(grid, headings)
+        header = find_header(grid, headings)
     first_rows = (" | ".join(filter(None, grid.row(row))) for row in range(min(5, len(grid.row_numbers))))
     note = Message("reading.no_table", text=max(first_rows, key=lambda row: row.count("|"), default="")[:200])
     notes = (*grid.notes, note) if grid.columns else tuple(grid.notes)
@@ -53,7 +55,7 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
 
 
 class _Table:
-    def __init__(self, grid: Grid, header: layout.Header, uses: list[Use], body: layout.Body, settings: Settings):
+    def __init__(self, grid: Grid, header: Header, uses: list[Use], body: Body, settings: Settings):
         self.grid, self.header, self.uses, self.body, self.settings = grid, header, uses, body, settings
         self.rows = body.wells
         self.flags: list[Flag] = []

@@ -8,13 +8,13 @@ from flask import Flask, Response, abort, jsonify, redirect, request, send_file,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from audit.resources import TEMPLATES
-from audit.survey.limits import LIMITS, MIB
+from audit.core.resources import TEMPLATES
+from audit.core.wording import LANGUAGES, Message, say
+from audit.survey.containers.limits import LIMITS, MIB
 from audit.web import calculators, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
 from audit.web.workspace import Workspace
-from audit.wording import LANGUAGES, Message, say
 
 HOSTS = ("127.0.0.1", "localhost")
 _POLICY = (

@@ -5,15 +5,16 @@ import io
 from flask import Blueprint, request, send_file
 from flask.typing import ResponseReturnValue
 
+from audit.api.calculators import calculate
+from audit.core.resources import SAMPLE_DATA
+from audit.core.tomlfile import read_toml
+from audit.core.wording import InputError
 from audit.design import NAMES
-from audit.design.run import calculate, case_model
-from audit.report import calculator
-from audit.resources import SAMPLE_DATA
-from audit.tomlfile import read_toml
+from audit.design.run import case_model
+from audit.report.documents import calculator
 from audit.web import forms
 from audit.web.downloads import send_document
 from audit.web.site import lang, page, site
-from audit.wording import InputError
 
 views = Blueprint("calculators", __name__, url_prefix="/calculators")
 

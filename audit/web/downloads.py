@@ -4,9 +4,9 @@ import io
 
 from flask import Response, send_file
 
-from audit.report import pdf
-from audit.report.files import safe_stem
-from audit.report.fonts import font_face
+from audit.core.files import safe_stem
+from audit.report.printing import pdf
+from audit.report.printing.fonts import font_face
 
 
 def send_document(html: str, name: str) -> Response:

@@ -10,21 +10,22 @@ from typing import Any
 from flask import Blueprint, jsonify, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from audit.assess.audit import assess
+from audit.api.fieldtests import run_test
+from audit.core.resources import SAMPLE_DATA
+from audit.core.tomlfile import read_toml, toml_text, validate
+from audit.core.wording import InputError, Message, say
 from audit.fieldtest import result
 from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.recorder import Recorder, make_poller
 from audit.fieldtest.rig import ByHand, Rig, with_window
-from audit.report import field, formats
-from audit.report.well import Reports
-from audit.resources import SAMPLE_DATA
-from audit.survey.reader import combine
-from audit.tomlfile import read_toml, toml_text, validate
+from audit.report.charts import field_charts
+from audit.report.documents.well import Reports
+from audit.report.words import formats
+from audit.report.words.readings import outcome_line, reading_row
 from audit.web import rig_form
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.jobs import failure_message
 from audit.web.site import lang, page, site
-from audit.wording import InputError, Message, say
 from instruments.poller import Clock
 from instruments.store import TestFile
 
@@ -156,12 +157,11 @@ def preview() -> ResponseReturnValue:
                 cause = refusal.message.values.get("cause", refusal.message)
                 shown[f"hand-{at}"] = "—" if cause.key == "field.method_inputs" else cause.text(lang())
         rig = _checked({"well": tables.get("well", {}), "hand": complete})
-        analyses = result.analyse_test(rig, None, site().workspace.settings(), "—")
-        audit = assess(combine(result.as_surveys(analyses, "")), site().workspace.settings())
-        problems = audit.problems(lang())["message"]
+        tested = run_test(rig, site().workspace.settings())
+        problems = tested.audit.problems(lang())["message"]
         lines = [
-            f"{field.outcome_line(each, lang())} · {say(f'choices.{verdict}', lang())}"
-            for each, verdict in zip(analyses, audit.results["verdict"], strict=True)
+            f"{outcome_line(each, lang())} · {say(f'choices.{verdict}', lang())}"
+            for each, verdict in zip(tested.analyses, tested.audit.results["verdict"], strict=True)
             if each.outcome
         ]
         shown["outcome"] = "\n".join([*lines, *problems]) if lines else ""
@@ -180,7 +180,7 @@ def try_connection(at: int) -> ResponseReturnValue:
     with make_poller(rig, Clock()) as poller:
         cycles = poller.cycles(0.5, _SLOWEST_SENSOR_S, threading.Event())
         readings = next((cycle.readings for cycle in cycles if cycle.readings), [])
-        lines = [" · ".join(field.reading_row(reading, lang())[1:]) for reading in readings]
+        lines = [" · ".join(reading_row(reading, lang())[1:]) for reading in readings]
         lines += [
             say("instruments.cannot_open", lang(), port=port, reason=line.error)
             for port, line in poller.lines.items()
@@ -200,7 +200,7 @@ def test(name: str) -> ResponseReturnValue:
         analyses = (
             recording.recorder.so_far(site().workspace.settings())
             if recording and is_running
-            else result.analyse_file(path, site().workspace.settings())
+            else run_test(path, site().workspace.settings()).analyses
         )
     except InputError as refusal:
         error = refusal.message
@@ -211,13 +211,13 @@ def test(name: str) -> ResponseReturnValue:
         is_running=is_running,
         is_logged=path.suffix != ".toml",
         cycle_count=recording.recorder.cycle_count if recording else 0,
-        readings=[field.reading_row(each, lang()) for each in recording.recorder.latest.values()]
+        readings=[reading_row(each, lang()) for each in recording.recorder.latest.values()]
         if recording and is_running
         else [],
         analyses=analyses,
-        outcomes=[field.outcome_line(each, lang()) for each in analyses],
-        chart=field.traces_chart(analyses, lang(), 105 if is_running else 178),
-        span_s=field.traced_seconds(analyses),
+        outcomes=[outcome_line(each, lang()) for each in analyses],
+        chart=field_charts.traces_chart(analyses, lang(), 105 if is_running else 178),
+        span_s=field_charts.traced_seconds(analyses),
     )
 
 
@@ -242,10 +242,7 @@ def change(name: str, action: str) -> ResponseReturnValue:
 @views.get("/<name>/report.<any(html, pdf):form>")
 def report(name: str, form: str) -> ResponseReturnValue:
     path = site().workspace.existing("tests", name)
-    audit = assess(
-        combine(result.as_surveys(result.analyse_file(path, site().workspace.settings()), name)),
-        site().workspace.settings(),
-    )
+    audit = run_test(path, site().workspace.settings()).audit
     problems = audit.problems(lang())
     html = Reports.of_one(audit, "stations" if len(audit.results) > 1 else "wells", 0, problems, lang())
     return send_document(html, path.stem) if form == "pdf" else for_the_screen(html)

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from audit.report.calculator import key_label
-from audit.tomlfile import toml_key, toml_value
-from audit.wording import InputError, say, topic
+from audit.core.tomlfile import toml_key, toml_value
+from audit.core.wording import InputError, say, topic
+from audit.report.words.formats import key_label
 
 _MOST_ROWS = 3000
 

@@ -7,18 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from audit.assess.audit import Audit, assess
-from audit.inputs import read_survey
-from audit.progress import Progress
-from audit.report import survey_charts
+from audit.api.surveys import run_check
+from audit.core.progress import Progress
+from audit.core.table import PLACE_COLUMNS, SheetReading, texts
+from audit.core.tomlfile import Strict, load
+from audit.core.wording import InputError, Message
+from audit.programme.outcome import Audit
+from audit.report.charts import survey_charts
 from audit.settings import Settings
-from audit.survey.reader import read_spreadsheets
-from audit.table import PLACE_COLUMNS, SheetReading, texts
-from audit.tomlfile import Strict, load
 from audit.web.jobs import Jobs
 from audit.web.site import site
-from audit.wording import InputError, Message
-from instruments.store import is_test_file
 
 SORTABLE = (
     "rank",
@@ -52,22 +50,15 @@ class HeldSurvey:
         self.job = jobs.start(self._load)
 
     def _load(self, progress: Progress) -> None:
-        try:
-            if not self.files:
-                raise InputError("web.no_files")
-            self.audit = assess(read_survey(self.files, (), self.settings, progress), self.settings, progress=progress)
-            self.sheets = self.audit.sheets
-        except InputError as error:
-            self.refusal = error.message
-            for path in (path for path in self.files if not is_test_file(path)):
-                try:
-                    self.sheets += [
-                        part.sheets[0]
-                        for part in read_spreadsheets([path], (), self.settings, progress, is_preview=True)
-                    ]
-                except InputError as own:
-                    self.sheets.append(SheetReading(str(path), notes=(own.message,)))
+        if not self.files:
+            self.refusal = Message("web.no_files")
             return
+        checked = run_check(self.files, self.settings, progress=progress)
+        self.sheets = checked.sheets
+        if isinstance(checked.outcome, InputError):
+            self.refusal = checked.outcome.message
+            return
+        self.audit = checked.outcome
         choices = self.folder / "survey.toml"
         try:
             if choices.exists():

@@ -6,8 +6,9 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from audit.progress import Progress
-from audit.wording import Message, input_error
+from audit.core.failures import input_error
+from audit.core.progress import Progress
+from audit.core.wording import Message
 
 _KEPT = 20
 

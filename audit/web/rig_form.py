@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from audit.core.wording import InputError, say
 from audit.fieldtest import hand
 from audit.fieldtest.rig import Columns, Instrument, Rig, Window
 from audit.web import forms
 from audit.web.forms import Field
-from audit.wording import InputError, say
 from instruments import simulator
 from instruments.line import available_ports
 from instruments.profile import built_in

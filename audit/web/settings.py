@@ -5,15 +5,15 @@ from typing import Any
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from audit.core.tomlfile import validate
+from audit.core.wording import InputError, say
 from audit.settings import Settings, shipped_standards
 from audit.settings.core import Defaults, Prices, Standard
 from audit.settings.reading import Reading
 from audit.settings.retrofit import Retrofit
 from audit.settings.writer import settings_text
-from audit.tomlfile import validate
 from audit.web import forms
 from audit.web.site import lang, page, site
-from audit.wording import InputError, say
 
 views = Blueprint("settings", __name__)
 OWN = "own"  # the name of the limit that the form edits

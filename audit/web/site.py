@@ -5,10 +5,10 @@ from typing import Any
 
 from flask import current_app, request, url_for
 
-from audit.report.html import render
+from audit.core.wording import LANGUAGES, Message
+from audit.report.documents.html import render
 from audit.web.jobs import Jobs
 from audit.web.workspace import Workspace
-from audit.wording import LANGUAGES, Message
 
 
 @dataclass

@@ -13,22 +13,26 @@ import numpy as np
 from flask import Blueprint, abort, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from audit.assess.audit import Audit
-from audit.progress import Progress
-from audit.report import basis, formats, forms, outputs, pdf, summary, workbook, xlsx
-from audit.report.files import replacing, safe_stem
-from audit.report.well import Reports
-from audit.resources import SAMPLE_DATA
+from audit.core.files import replacing, safe_stem
+from audit.core.progress import Progress
+from audit.core.resources import SAMPLE_DATA
+from audit.core.table import column_letters, texts
+from audit.core.tomlfile import toml_text, validate
+from audit.core.wording import InputError, Message, say
+from audit.programme.outcome import Audit
+from audit.report import outputs
+from audit.report.documents import summary
+from audit.report.documents.well import Reports
+from audit.report.printing import pdf
+from audit.report.sheets import forms, workbook, xlsx
+from audit.report.words import basis, formats
 from audit.settings import Settings
 from audit.settings.writer import settings_text
-from audit.survey.headings import IGNORE, parse_mappings, targets
-from audit.table import column_letters, texts
-from audit.tomlfile import toml_text, validate
+from audit.survey.meaning.headings import IGNORE, parse_mappings, targets
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.forms import number
 from audit.web.held_survey import SORTABLE, Choices, HeldSurvey, held_survey
 from audit.web.site import lang, page, site
-from audit.wording import InputError, Message, say
 
 views = Blueprint("surveys", __name__, url_prefix="/surveys")
 PAGE_ROWS, _PATIENCE_S = 50, 2

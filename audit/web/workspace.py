@@ -6,10 +6,10 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from audit.report.files import distinct_stems, safe_stem, write_file
+from audit.core.files import distinct_stems, safe_stem, write_file
+from audit.core.tomlfile import toml_text
+from audit.core.wording import InputError
 from audit.settings import Settings, load_settings
-from audit.tomlfile import toml_text
-from audit.wording import InputError
 
 
 class Workspace:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from audit import InputError, audit_survey, load_settings
-from audit.assess.programme import Market, choose
+from audit.programme.choice import Market, choose
 from benchmarks import made_up
 
 

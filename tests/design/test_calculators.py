@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from audit import InputError, solve_booster, solve_spray, solve_sprinkler, solve_station, solve_well
+from audit.core.resources import SAMPLE_DATA
 from audit.design import NAMES
-from audit.resources import SAMPLE_DATA
 
 
 def example(name, *without):

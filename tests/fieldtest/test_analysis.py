@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from audit import audit_survey
+from audit.core.resources import SAMPLE_DATA
 from audit.fieldtest import signals
 from audit.fieldtest.result import analyse_test
 from audit.fieldtest.rig import Rig
-from audit.resources import SAMPLE_DATA
 from audit.settings import Settings
 from benchmarks.field import ORIGIN, coverage, readings_frame
 

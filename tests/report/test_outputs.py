@@ -9,8 +9,9 @@ import pytest
 from pypdf import PdfReader
 
 from audit import audit_survey, load_settings
-from audit.report import engines, xlsx
-from audit.resources import SAMPLE_DATA
+from audit.core.resources import SAMPLE_DATA
+from audit.report.printing import engines
+from audit.report.sheets import xlsx
 from audit.settings import Settings
 from audit.settings.writer import settings_text
 

@@ -1,9 +1,9 @@
 import pytest
 
 from audit import InputError, load_settings
-from audit.inputs import read_survey
-from audit.report.formats import heading
-from audit.table import NUMBER_COLUMNS
+from audit.api.inputs import read_survey
+from audit.core.table import NUMBER_COLUMNS
+from audit.report.words.formats import heading
 
 
 def first_row(path, *mappings, **settings):

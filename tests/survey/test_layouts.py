@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit import audit_survey
-from audit.inputs import read_survey
+from audit.api.inputs import read_survey
 
 HEAD = "井号,流量(m³/h),净扬程(m),输入功率(kW)\n"
 

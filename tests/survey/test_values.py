@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from audit import audit_survey, load_settings
-from audit.inputs import read_survey
-from audit.survey import values
-from audit.survey.headings import Headings
+from audit.api.inputs import read_survey
+from audit.survey.meaning import values
+from audit.survey.meaning.headings import Headings
 
 
 def read(sheet, heading, column, *cells, **reading):

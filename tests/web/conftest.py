@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from audit.report.engines import find_browser
+from audit.report.printing.engines import find_browser
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,10 @@ import threading
 
 import pytest
 
+from audit.core.wording import Message
 from audit.design import NAMES
 from audit.web.app import create_app
 from audit.web.jobs import Job
-from audit.wording import Message
 
 
 @pytest.fixture

@@ -1,1 +1,0 @@
-"""The table of tests to verdicts, losses, measures and ranks."""

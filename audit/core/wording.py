@@ -1,0 +1,61 @@
+"""All that users read, in both languages.
+
+The key ``topic.name`` is the entry ``name`` of ``templates/wording/topic.toml``, which holds ``name.zh`` and
+``name.en`` as ``str.format`` patterns. Users' text only ever fills a pattern, and is never one.
+"""
+
+import tomllib
+from functools import cache
+from typing import Any
+
+from audit.core.resources import TEMPLATES
+
+LANGUAGES = ("zh", "en")
+
+
+@cache
+def topic(name: str) -> dict[str, dict[str, str]]:
+    """The entries of one wording file."""
+    return tomllib.loads((TEMPLATES / "wording" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def pattern(key: str, lang: str) -> str:
+    topic_name, _, entry = key.partition(".")
+    return topic(topic_name)[entry][lang]
+
+
+def say(key: str, lang: str, /, **values: Any) -> str:
+    """The sentence `key` in `lang`. A value may itself be a `Message`."""
+    filled = {name: value.text(lang) if isinstance(value, Message) else value for name, value in values.items()}
+    return pattern(key, lang).format(**filled)
+
+
+class Message:
+    """A sentence whose language is chosen later."""
+
+    def __init__(self, key: str, /, **values: Any) -> None:
+        self.key = key
+        self.values = values
+
+    def text(self, lang: str) -> str:
+        return say(self.key, lang, **self.values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and (self.key, self.values) == (other.key, other.values)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __repr__(self) -> str:
+        return f"Message({self.key!r}, {self.values!r})"
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The commands print `message` and exit with status 2."""
+
+    def __init__(self, key: str, /, **values: Any) -> None:
+        self.message = Message(key, **values)
+        super().__init__(key)
+
+    def __str__(self) -> str:
+        return self.message.text("en")

@@ -1,0 +1,1 @@
+"""The choice under a budget, what it needs bought, and whether it worked."""

@@ -1,0 +1,51 @@
+"""A finished audit: all that reports are laid out from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from audit.core.arrays import either
+from audit.core.problems import problem_table
+from audit.core.table import Flag, SheetReading
+from audit.programme import funding
+from audit.retrofit.adviser import Adviser
+from audit.settings import Settings
+from audit.verdict import totals
+from audit.verdict.results import with_columns
+
+
+@dataclass
+class Audit:
+    """`results` has a row for each test, in the order of the input. `order` lists them best candidate first."""
+
+    tests: pd.DataFrame
+    results: pd.DataFrame
+    stations: pd.DataFrame
+    flags: list[Flag]
+    sheets: list[SheetReading]
+    settings: Settings
+    adviser: Adviser
+    options: pd.DataFrame | None = None
+    programme: funding.Programme | None = None
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        results = self.results
+        is_untested = (results["verdict"] == "untested").to_numpy()
+        place = either(results["rank"].to_numpy(float, na_value=np.nan), len(results) + 1 + is_untested)
+        within = results["screening_rank"].to_numpy() if "screening_rank" in results else np.zeros(len(results))
+        return np.lexsort((within, place))
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        return totals.totals_by_level(self.results)
+
+    def problems(self, lang: str) -> pd.DataFrame:
+        return problem_table(self.tests, self.flags, self.sheets, lang)
+
+    def with_budget(self, budget: float | None) -> "Audit":
+        options, programme = (None, None) if budget is None else funding.fund(self.adviser, budget)
+        results = with_columns(self.results, funding.advice_columns(self.adviser, options))
+        return replace(self, results=results, options=options, programme=programme)

@@ -1,0 +1,56 @@
+"""The report on a whole survey. Every list in it is capped, so its length does not grow with the survey."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from audit.core.table import PLACE_COLUMNS, texts
+from audit.programme.funding import best_of, fundable
+from audit.programme.outcome import Audit
+from audit.report.charts import survey_charts
+from audit.report.documents.html import render
+from audit.report.sheets import forms
+from audit.report.words import basis
+from audit.retrofit.irrigation import irrigation_effects
+
+MOST_ROWS = 20
+
+
+def summary_html(audit: Audit, problems: pd.DataFrame, lang: str) -> str:
+    results, settings = audit.results, audit.settings
+    whole = audit.totals.iloc[0].to_dict()
+    top = results.iloc[audit.order[: min(MOST_ROWS, whole["wells_counted"])]]
+    kinds = problems.groupby(["severity", "code"], sort=False)
+    examples = kinds.head(1).assign(count=kinds.size().to_numpy())
+    offered = best_of(fundable(audit.adviser), audit.adviser.objective)
+    irrigation, townships = irrigation_effects(results, settings), survey_charts.township_totals(audit)
+    assumptions = [*basis.settings_lines(settings, lang, (results["energy_source"] == "diesel").any())]
+    assumptions += [*basis.retrofit_lines(settings, lang), *basis.assumption_lines(audit, lang)]
+    files = list(dict.fromkeys(Path(sheet.file).name for sheet in audit.sheets))
+    return render(
+        "report/summary.html",
+        lang,
+        money=basis.currency(settings, lang),
+        whole=whole,
+        places=[name[:30] for name in texts(results, PLACE_COLUMNS[0]).unique()[:4] if name],
+        files=files[:5] + ["…"] * (len(files) > 5),
+        headlines=list(basis.headlines(audit, lang)),
+        spread=survey_charts.spread(audit, lang),
+        township_chart=survey_charts.townships(audit, lang),
+        townships=townships.head(MOST_ROWS).to_dict("records"),
+        township_count=len(townships),
+        top=top.to_dict("records"),
+        stations=audit.stations.head(MOST_ROWS).to_dict("records"),
+        station_count=len(audit.stations),
+        findings=basis.code_counts(results.loc[results["counted"], "findings"]).most_common(),
+        offered={"wells": len(offered), "cost": offered["cost"].sum(), "saving": offered["package_saving_money"].sum()},
+        programme=list(basis.programme_lines(audit, lang)),
+        curve=survey_charts.budget_curve(audit, lang),
+        cost_warning=basis.cost_warning(settings, results["measures"].dropna().unique(), lang),
+        irrigation=irrigation[irrigation["wells_counted"] > 0].to_dict("records"),
+        screening=forms.screening_list(audit, lang, MOST_ROWS).to_dict("records") if whole["wells_untested"] else [],
+        screening_basis=basis.screening_basis(settings, lang),
+        problems=examples.head(MOST_ROWS).to_dict("records"),
+        problem_count=len(problems),
+        assumptions=(assumptions if whole["wells_counted"] else []) + basis.reading_lines(audit.sheets, lang)[:12],
+    )

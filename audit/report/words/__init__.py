@@ -1,0 +1,1 @@
+"""Figures and sentences that every output shares."""

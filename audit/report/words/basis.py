@@ -1,0 +1,163 @@
+"""The sentences that every output of an audit shares: its headline figures, and what they rest on."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from audit.core.table import SheetReading, column_letters
+from audit.core.wording import Message, say
+from audit.programme.outcome import Audit
+from audit.report.words import formats
+from audit.settings import Settings
+
+
+def currency(settings: Settings, lang: str) -> str:
+    return formats.currency(settings.prices.currency, lang)
+
+
+def headlines(audit: Audit, lang: str) -> Iterator[str]:
+    whole, money = audit.totals.iloc[0], currency(audit.settings, lang)
+    counts = {"passed": whole.wells_passed, "failed": whole.wells_counted - whole.wells_passed}
+    counts |= {"invalid": whole.rows_invalid, "untested": whole.wells_untested}
+    yield say(
+        "survey.counts", lang, rows=len(audit.results), earlier=len(audit.results) - sum(counts.values()), **counts
+    )
+    if whole.wells_counted:
+        tonnes = {"coal": whole.annual_saving_coal_kg / 1000, "co2": whole.annual_saving_co2_kg / 1000}
+        energy = {"kwh": whole.total_saving_kwh, "kg": whole.total_saving_kg}
+        yield say("survey.saving", lang, saving=whole.annual_saving_money, money=money, **energy, **tonnes)
+    if whole.assumed_saving_money or whole.doubtful_saving_money:
+        yield say(
+            "survey.saving_caveat",
+            lang,
+            assumed=whole.assumed_saving_money,
+            doubtful=whole.doubtful_saving_money,
+            money=money,
+        )
+    if whole.wells_untested:
+        yield say("screening.listed", lang, count=whole.wells_untested)
+
+
+def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
+    if not (plan := audit.programme):
+        return
+    results, money = audit.results, currency(audit.settings, lang)
+    saving = results.loc[results["selected"], "package_saving_money"]
+    yield say(
+        "retrofit.programme",
+        lang,
+        budget=plan.budget,
+        wells=len(saving),
+        cost=plan.cost,
+        saving=saving.sum(),
+        money=money,
+    )
+    gap = (plan.bound - plan.value) / plan.bound if plan.bound else 0
+    yield say(f"retrofit.bound_{audit.settings.retrofit.objective}", lang, value=plan.value, bound=plan.bound, gap=gap)
+    for name, floor in plan.lowered_floors.items():
+        yield say("retrofit.lowered_floor", lang, name=name, floor=floor)
+    if doubtful := int((results["doubtful"] & results["counted"]).sum()):
+        yield say("retrofit.retest", lang, count=doubtful)
+
+
+def settings_lines(settings: Settings, lang: str, has_diesel: bool) -> Iterator[str]:
+    limits, prices, factors = settings.limits, settings.prices, settings.factors
+    yield say(
+        "report.basis_limit",
+        lang,
+        title=settings.limits_title,
+        electric=limits.electric_kwh_per_kt_m,
+        diesel=limits.diesel_kg_per_kt_m,
+    )
+    if settings.target_efficiency_pct:
+        yield say("report.basis_target", lang, target=settings.target_efficiency_pct)
+    needed = ("electricity_per_kwh", "diesel_per_kg")[: 1 + has_diesel]
+    is_own = all(getattr(prices, name) != type(prices).model_fields[name].default for name in needed)
+    wording = "report.basis_prices" if is_own else "report.basis_default_prices"
+    yield say(
+        wording,
+        lang,
+        electricity=prices.electricity_per_kwh,
+        diesel=prices.diesel_per_kg,
+        money=currency(settings, lang),
+    )
+    coal = {"coal_kwh": factors.coal_kg_per_kwh, "coal_kg": factors.coal_kg_per_kg_diesel}
+    yield say("report.basis_factors", lang, co2_kwh=factors.co2_kg_per_kwh, co2_kg=factors.co2_kg_per_kg_diesel, **coal)
+    if has_diesel:
+        yield say("report.basis_diesel", lang)
+
+
+def retrofit_lines(settings: Settings, lang: str) -> Iterator[str]:
+    retrofit = settings.retrofit
+    yield say("retrofit.economics", lang, years=retrofit.horizon_years, rate=retrofit.discount_rate_pct)
+    yield say("retrofit.model", lang, recovered=retrofit.drawdown_recovered_pct)
+
+
+def cost_warning(settings: Settings, packages: Iterable[str], lang: str) -> str:
+    """Empty if none of the packages rests on a placeholder."""
+    used = {measure for package in packages for measure in package.split(";")}
+    return say("retrofit.placeholder_costs", lang) if used & settings.retrofit.placeholder_costs else ""
+
+
+def assumption(code: str, settings: Settings, lang: str) -> str:
+    return say(
+        f"assumptions.{code}", lang, density=settings.factors.diesel_density_kg_l, hours=settings.defaults.annual_hours
+    )
+
+
+def code_counts(column: pd.Series) -> Counter[str]:
+    """How many rows have each of the codes that are joined by ";"."""
+    counts: Counter[str] = Counter()
+    for codes, count in column.value_counts().items():
+        counts.update(dict.fromkeys(filter(None, str(codes).split(";")), count))
+    return +counts
+
+
+def assumption_lines(audit: Audit, lang: str, codes: Iterable[str] | None = None) -> Iterator[str]:
+    counts = code_counts(audit.results["assumptions"])
+    for code in counts if codes is None else filter(counts.get, codes):
+        yield say("survey.rows", lang, count=counts[code], text=assumption(code, audit.settings, lang))
+
+
+def screening_basis(settings: Settings, lang: str) -> str:
+    defaults = settings.defaults
+    use = {"quota": defaults.irrigation_quota_m3_mu, "hours": defaults.annual_hours}
+    return say("screening.basis", lang, drawdown=defaults.drawdown_m, mains=defaults.mains_pressure_head_m, **use)
+
+
+def reading_lines(sheets: Iterable[SheetReading], lang: str) -> list[str]:
+    """What was assumed of the headings that were used."""
+    noted = (each for sheet in sheets for each in sheet.headings if each.column and each.note)
+    return list(
+        dict.fromkeys(
+            say("report.heading_note", lang, heading=each.heading, unit=each.unit or "—", note=each.note)
+            for each in noted
+        )
+    )
+
+
+def reading_table(sheets: Iterable[SheetReading], lang: str) -> pd.DataFrame:
+    def text(note: Message | None) -> str:
+        return note.text(lang) if note else ""
+
+    rows = []
+    for sheet in sheets:
+        for each in sheet.headings:
+            position = str(each.position) if sheet.across else column_letters(each.position)
+            rows.append(
+                (
+                    sheet.file,
+                    sheet.sheet,
+                    position,
+                    each.heading,
+                    each.column or "",
+                    each.unit,
+                    " | ".join(each.samples),
+                    text(each.note),
+                )
+            )
+        rows += [(sheet.file, sheet.sheet, "", "", "", "", "", text(note)) for note in sheet.notes]
+    return pd.DataFrame(
+        rows, columns=["file", "sheet", "position", "heading", "column", "unit", "samples", "message"], dtype="str"
+    )

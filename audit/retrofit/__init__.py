@@ -1,0 +1,1 @@
+"""What could be done to each set, and what that would save and cost."""

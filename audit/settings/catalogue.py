@@ -1,0 +1,16 @@
+"""A pump that a bureau can order."""
+
+import math
+from dataclasses import dataclass
+
+from audit.physics.pump_curves import Pump
+
+
+@dataclass(frozen=True)
+class CataloguePump:
+    model: str
+    pump: Pump
+    pump_type: str = ""
+    motor_kw: float = math.nan
+    price: float = math.nan
+    is_typical_curve: bool = False  # only the rated point was given

@@ -1,0 +1,119 @@
+"""A sheet of any container as columns of text, with what the container knew about its cells."""
+
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from audit.core.table import column_letters
+from audit.core.wording import Message
+from audit.survey.containers.limits import require_within
+
+NO_STORED_VALUE = "\ufdd0"  # stands for a formula that was never calculated; no text holds this code point
+TEXT, NUMBER, DATE = range(3)
+_SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff\x1a"
+_NUMBERS = {float, int, np.float64, np.int64}
+
+Merge = tuple[int, int, int, int]  # top, left, bottom, right; as the sheet numbers them, from 1
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column. Blanks are "", numbers that were stored as such have a point, and dates are in ISO form."""
+
+    text: pa.Array
+    kinds: np.ndarray
+
+    def take(self, positions: np.ndarray) -> "Cells":
+        return Cells(self.text.take(positions), self.kinds[positions])
+
+    def matches(self, pattern: str) -> np.ndarray:
+        return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
+
+    def filled(self) -> np.ndarray:
+        return pc.binary_length(self.text).to_numpy() > 0
+
+
+def text_cells(text: pa.Array) -> Cells:
+    return Cells(pc.utf8_trim(text, _SPACES), np.broadcast_to(np.int8(TEXT), len(text)))
+
+
+def typed_cells(values: Sequence[Any]) -> Cells:
+    """From text, numbers and dates, mixed."""
+    kinds = np.array([TEXT if type(each) is str else NUMBER if type(each) in _NUMBERS else DATE for each in values])
+    held = np.array(values, dtype=object)
+    is_number = kinds == NUMBER
+    numbers = np.where(is_number, held, 0).astype(float)
+    # Whole numbers are spelt out, since a long one may be a well's number.
+    is_whole = (numbers == np.floor(numbers)) & (np.abs(numbers) < 2**63)
+    whole = pa.array(np.where(is_whole, numbers, 0).astype(np.int64)).cast(pa.string())
+    figures = pc.if_else(is_whole, whole, pa.array(numbers).cast(pa.string()))
+    held[is_number] = ""
+    for position in np.flatnonzero(kinds == DATE):
+        held[position] = _spell(held[position])
+    text = pc.if_else(is_number, figures, pa.array(held, pa.string()))
+    return Cells(pc.utf8_trim(text, _SPACES), kinds.astype(np.int8))
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str
+    sheet: str
+    columns: list[Cells]
+    row_numbers: np.ndarray  # ascending; blank rows may be left out
+    column_numbers: np.ndarray
+    merges: list[Merge] | None = None  # None where the container cannot tell
+    notes: list[Message] = field(default_factory=list)
+    separator: str = ""
+    cut_row: int = 0  # the last row of a text file, if it ends in mid-line
+    across: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+    def row(self, position: int) -> list[str]:
+        return [column.text[position].as_py() for column in self.columns]
+
+    def cell_name(self, row: int, column: int) -> str:
+        down, along = self.row_numbers[row], self.column_numbers[column]
+        return f"{column_letters(down)}{along}" if self.across else f"{column_letters(along)}{down}"
+
+    def spans(self) -> Iterable[tuple[range, range]]:
+        """The positions of the rows and the columns of each merged cell."""
+        for top, left, bottom, right in self.merges or ():
+            rows = range(*np.searchsorted(self.row_numbers, [top, bottom + 1]))
+            columns = range(*np.searchsorted(self.column_numbers, [left, right + 1]))
+            if rows and columns and (self.row_numbers[rows[0]], self.column_numbers[columns[0]]) == (top, left):
+                yield rows, columns
+
+    def part(self, start: int, stop: int | None = None) -> Self:
+        columns = [Cells(column.text[start:stop], column.kinds[start:stop]) for column in self.columns]
+        return replace(self, columns=columns, row_numbers=self.row_numbers[start:stop])
+
+    def transposed(self) -> Self:
+        kinds = np.array([column.kinds for column in self.columns]).T
+        columns = [Cells(pa.array(self.row(row), pa.string()), kinds[row]) for row in range(len(self.row_numbers))]
+        merges = self.merges and [(left, top, right, bottom) for top, left, bottom, right in self.merges]
+        swapped = {"row_numbers": self.column_numbers, "column_numbers": self.row_numbers}
+        return replace(self, columns=columns, merges=merges, across=True, **swapped)  # type: ignore[arg-type]
+
+
+def sparse_grid(file: str, sheet: str, rows: Mapping[int, Mapping[int, Any]], merges: list[Merge]) -> Grid:
+    """From the cells that hold something, so that a stray one far away costs nothing."""
+    row_numbers = sorted(number for number, cells in rows.items() if cells)
+    column_numbers = sorted(set().union(*rows.values()))
+    require_within("workbook_cells", len(row_numbers) * len(column_numbers), file)
+    columns = [typed_cells([rows[row].get(column, "") for row in row_numbers]) for column in column_numbers]
+    return Grid(file, sheet, columns, np.array(row_numbers, int), np.array(column_numbers, int), merges)

@@ -1,0 +1,21 @@
+"""How large a file may be. Each limit is above real use, and keeps a wrong file from exhausting the machine."""
+
+from audit.core.wording import InputError, Message
+
+MIB = 2**20
+LIMITS = {
+    "text_mib": 1024,
+    "workbook_mib": 200,
+    "markup_mib": 100,  # HTML, MHTML, 2003 XML and the inside of an ods file
+    "unpacked_mib": 700,
+    "rows": 6_000_000,
+    "columns": 1_000,
+    "workbook_cells": 20_000_000,
+    "text_cells": 200_000_000,
+}
+
+
+def require_within(limit: str, amount: float, file: str) -> None:
+    if amount > LIMITS[limit]:
+        what = Message(f"reading.limit_{limit}", limit=LIMITS[limit])
+        raise InputError("reading.too_large", file=file, what=what)

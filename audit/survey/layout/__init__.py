@@ -1,0 +1,1 @@
+"""Where on a grid the headings and the wells are."""

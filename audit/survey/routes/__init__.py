@@ -1,0 +1,1 @@
+"""From what a sheet gives to the columns of the table."""

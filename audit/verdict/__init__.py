@@ -1,0 +1,1 @@
+"""Arithmetic on what was measured: efficiency, validity, doubts, totals and screening."""
