@@ -1,8 +1,9 @@
 """Set up a private environment beside this file, then run pumpaudit or its tests in it.
 
     python run.py demo                     any pumpaudit command
-    python run.py tests                    the tests; further arguments go to pytest
-    python run.py lint                     ruff and mypy
+    python run.py tests                    the tests, on every core; further arguments go to pytest
+    python run.py quick                    the tests that are not marked slow, for use between commits
+    python run.py lint                     ruff, mypy and the direction of imports
     python run.py wheels                   fetch all that a machine with no network needs into wheelhouse/
 
 Only the standard library is used, and nothing is installed into the system's Python. The tests also need a browser:
@@ -68,16 +69,28 @@ def install_browser() -> None:
     subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"])
 
 
+def pytest(*arguments: str) -> int:
+    return subprocess.call([PYTHON, "-m", "pytest", "-n", "logical", "--dist", "worksteal", *arguments], cwd=ROOT)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("需要 Python 3.11 或更高版本。Python 3.11 or later is needed.")
     if arguments[:1] == ["tests"]:
         set_up("test")
         install_browser()
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return pytest(*arguments[1:])
+    if arguments[:1] == ["quick"]:
+        set_up("test")
+        return pytest("-m", "not slow", *arguments[1:])
     if arguments == ["lint"]:
         set_up("lint")
-        return max(subprocess.call([PYTHON, "-m", *tool], cwd=ROOT) for tool in (["ruff", "check", "."], ["mypy"]))
+        tools: list[list[str | Path]] = [
+            [PYTHON, "-m", "ruff", "check", "."],
+            [PYTHON, "-m", "mypy"],
+            [PYTHON.with_name("lint-imports")],
+        ]
+        return max(subprocess.call(tool, cwd=ROOT) for tool in tools)
     set_up()
     if arguments == ["wheels"]:
         return pip("wheel", "--wheel-dir", str(WHEELHOUSE), ".", "hatchling", "editables")

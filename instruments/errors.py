@@ -10,6 +10,9 @@ class InstrumentError(ValueError):
         super().__init__(code, values)
         self.code, self.values = code, values
 
+    def __str__(self) -> str:
+        return f"{self.code}: " + ", ".join(f"{name} = {value}" for name, value in self.values.items())
+
 
 class NoValue(Exception):
     """An exchange gave no value. `status` is stored with the reading."""

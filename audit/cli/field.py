@@ -137,8 +137,7 @@ def logger(
     from audit.fieldtest.logger_files import read_logger
     from audit.fieldtest.rig import Logger
 
-    pairs = (each.rpartition("=")[::2] for each in mappings)
-    columns = {heading: dict(zip(("quantity", "unit"), target.split(":"), strict=False)) for heading, target in pairs}
+    columns = dict(each.rpartition("=")[::2] for each in mappings)
     tables = {"file": file, "baro": baro, "channel": channel, "date_order": date_order, "columns": columns}
     frame, notes = read_logger(validate(Logger, tables, "pumpaudit logger"))
     for note in notes:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from audit.core.wording import InputError, Message
-from audit.fieldtest.rig import Moment, Rig, Source
+from audit.fieldtest.rig import Rig
 from audit.fieldtest.signals import Series
 from audit.physics.energy import pressure_head_m
+from instruments.rig import Moment, Source
 
 _LOGGER_ACCURACY = {"accuracy_pct": 3.0, "accuracy_m": 0.1}
 

@@ -12,22 +12,12 @@ from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.result import analyse_test, latest_rig
 from audit.fieldtest.rig import Rig, Window
 from audit.settings import Settings
-from instruments import simulator
 from instruments.adapter import Reading, to_frame
-from instruments.line import Format, open_port
-from instruments.poller import Clock, Cycle, Poller
+from instruments.poller import Clock, Cycle
+from instruments.recording import make_poller
 from instruments.store import TestFile
 
 _CYCLES_IN_VIEW, _FIRST_READINGS = 1800, 200
-
-
-def make_poller(rig: Rig, clock: Clock) -> Poller:
-    well = simulator.SimulatedPort(clock)
-
-    def opener(name: str, form: Format) -> object:
-        return well if name == simulator.PORT else open_port(name, form)
-
-    return Poller(rig.instruments, clock, opener)
 
 
 class Recorder:
@@ -55,7 +45,7 @@ class Recorder:
             clock = self._clock(not_before=store.last_time + self.rig.interval_s)
             store.add_rig(clock.now(), self.rig.to_json())
             self._utc_offset_s = store.utc_offset_s
-            with make_poller(self.rig, clock) as poller:
+            with make_poller(self.rig.instruments, clock) as poller:
                 for cycle in poller.cycles(self.rig.interval_s, duration_s, self.stop):
                     store.add_cycle(cycle)
                     if self._first is None or len(self._first) < _FIRST_READINGS:

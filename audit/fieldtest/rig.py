@@ -4,7 +4,6 @@ import datetime
 import json
 import math
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -14,11 +13,10 @@ from audit.core.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
 from audit.core.tomlfile import Strict, beside_the_file, read_toml, validate
 from audit.core.wording import InputError
 from audit.fieldtest import hand
+from instruments import rig as declared
 from instruments import simulator
-from instruments.connection import Setup
-from instruments.profile import QUANTITIES
+from instruments.rig import Moment
 
-Moment = datetime.datetime | datetime.time | float  # a time of day, or seconds from the first reading
 _COLUMN_TYPES: dict[str, Any] = {
     **dict.fromkeys(TEXT_COLUMNS, (str | None, None)),
     **dict.fromkeys(NUMBER_COLUMNS, (float | None, None)),
@@ -30,55 +28,18 @@ Columns: Any = create_model(
 )
 
 
-class Source(Strict):
-    """What an instrument and a logger's file both need."""
-
-    pump: str | None = None  # the unit of a station that it measures; all of them, if none is named
-    accuracy_pct: float | None = Field(None, ge=0, le=50)
-    accuracy_m: float | None = Field(None, ge=0, le=50)
-    probe_depth_m: float | None = Field(None, gt=0)
-    tape_depth_m: float | None = Field(None, ge=0)
-    tape_time: Moment = 0.0
-
-
-class Instrument(Setup, Source):
+class Instrument(declared.Instrument):
     @field_validator("profile", mode="before")
     @classmethod
     def _from_its_file(cls, profile: Any, info: ValidationInfo) -> Any:
         return read_toml(beside_the_file(Path(profile), info)) if isinstance(profile, str) else profile
 
 
-class Column(Strict):
-    quantity: Literal[tuple(QUANTITIES)]  # type: ignore[valid-type]
-    pump: str | None = None
-    unit: str | None = None
-    scale: float = 1
-    offset: float = 0
-
-
-class Logger(Source):
-    file: Path
-    baro: Path | None = None
-    channel: str | None = None
-    clock_offset_s: float = 0  # added to the file's times
-    date_order: Literal["ymd", "dmy", "mdy"] | None = None
-    time: str | None = None  # the heading of the times, in a table with `columns`
-    columns: dict[str, Column] = Field(default_factory=dict)
-
+class Logger(declared.Logger):
     @field_validator("file", "baro")
     @classmethod
     def _beside_the_rig(cls, path: Path | None, info: ValidationInfo) -> Path | None:
         return path and beside_the_file(path, info).absolute()
-
-    @field_validator("columns", mode="before")
-    @classmethod
-    def _short_form(cls, columns: Any) -> Any:
-        is_table = isinstance(columns, dict)
-        return (
-            {name: {"quantity": each} if isinstance(each, str) else each for name, each in columns.items()}
-            if is_table
-            else columns
-        )
 
 
 class ByHand(Strict):
@@ -110,7 +71,7 @@ class Window(Strict):
 
 
 class Rig(Strict):
-    interval_s: float = Field(1, ge=0.01, le=3600)
+    interval_s: float = Field(1, ge=declared.INTERVAL_RANGE_S[0], le=declared.INTERVAL_RANGE_S[1])
     well: Columns = Field(default_factory=Columns)
     pumps: dict[str, Columns] = Field(default_factory=dict)
     instruments: list[Instrument] = Field(default_factory=list)
@@ -121,13 +82,7 @@ class Rig(Strict):
     @field_validator("instruments")
     @classmethod
     def _named_apart(cls, instruments: list[Instrument]) -> list[Instrument]:
-        seen: Counter[str] = Counter()
-        named = []
-        for each in instruments:
-            name = each.name or each.device
-            seen[name] += 1
-            named.append(each.model_copy(update={"name": f"{name}#{seen[name]}" if seen[name] > 1 else name}))
-        return named
+        return declared.named_apart(instruments)
 
     def given(self, pump: str | None = None) -> dict[str, Any]:
         """The columns that the rig states, for the well or for one unit."""

@@ -11,9 +11,10 @@ from audit.core.wording import InputError, Message
 from audit.physics.motors import STANDARD_SIZES_KW
 from audit.survey.containers.grid import Cells, Grid
 from audit.survey.layout.header import Header
-from audit.survey.meaning.headings import WORD_COLUMNS, Headings, Meaning, key
-from audit.survey.meaning.units import STANDARD_UNIT, factor, is_unit, kind_of
-from audit.survey.meaning.values import Quantity, choice_words, is_blank, parse_clock, parse_quantity
+from audit.survey.meaning.headings import WORD_COLUMNS, Headings, Meaning
+from audit.survey.meaning.values import choice_words, is_blank, parse_clock
+from instruments.notation.figures import Quantity, parse_quantity
+from instruments.notation.units import STANDARD_UNIT, factor, is_unit, key, kind_of
 
 _SAMPLED_CELLS = 500
 # With these kinds no unit is the usual one, so none is assumed.

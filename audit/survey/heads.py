@@ -7,7 +7,7 @@ import numpy as np
 from audit.core.wording import InputError
 from audit.survey.containers.opening import read_grids
 from audit.survey.meaning.cells import read_plain_table
-from audit.survey.meaning.headings import bracketed_unit
+from instruments.notation.units import bracketed_unit
 
 
 def read_heads(path: Path, heading: str) -> np.ndarray:
@@ -20,4 +20,4 @@ def read_heads(path: Path, heading: str) -> np.ndarray:
                     raise InputError("calc.bad_head", place=grid.place, cell=body.cell_name(bad[0], number))
                 if (heads > 0).any():
                     return heads[heads > 0]
-    raise InputError("field.no_such_heading", file=str(path), heading=heading)
+    raise InputError("instruments.no_such_heading", file=str(path), heading=heading)

@@ -19,9 +19,10 @@ from audit.survey.layout.body import Body, find_body
 from audit.survey.layout.header import Header, find_header, upright
 from audit.survey.meaning import cells as read
 from audit.survey.meaning.headings import WORD_COLUMNS, Headings
-from audit.survey.meaning.units import STANDARD_UNIT, factor
 from audit.survey.meaning.values import DITTO
 from audit.survey.routes import meters
+from instruments.notation.figures import decimal_mark
+from instruments.notation.units import STANDARD_UNIT, factor
 
 # One figure of these, merged over several wells, belongs to them together and to none alone.
 _ADDITIVE = re.compile(r"^(annual_|flow_|volume_|energy_[km]|input_|fuel_|irrigated_|current_|water_meter)")
@@ -134,7 +135,7 @@ class _Table:
         elif name in WORD_COLUMNS:
             parsed = read.read_texts(cells, name)
         else:
-            shown = read.decimal_mark(marks[use.index], marks.values(), self.grid.separator)
+            shown = decimal_mark(marks[use.index], marks.values(), self.grid.separator)
             parsed = read.read_numbers(cells, name, use.unit, self.settings.reading.decimal_mark or shown)
             self._settle_percent(use, parsed.values)
         if parsed.problems.pop("marked_angle", None):

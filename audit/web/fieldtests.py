@@ -16,7 +16,7 @@ from audit.core.tomlfile import read_toml, toml_text, validate
 from audit.core.wording import InputError, Message, say
 from audit.fieldtest import result
 from audit.fieldtest.analysis import Analysis
-from audit.fieldtest.recorder import Recorder, make_poller
+from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import ByHand, Rig, with_window
 from audit.report.charts import field_charts
 from audit.report.documents.well import Reports
@@ -27,10 +27,10 @@ from audit.web.downloads import for_the_screen, send_document
 from audit.web.jobs import failure_message
 from audit.web.site import lang, page, site
 from instruments.poller import Clock
+from instruments.recording import first_readings, make_poller
 from instruments.store import TestFile
 
 views = Blueprint("tests", __name__, url_prefix="/tests")
-_SLOWEST_SENSOR_S = 8
 
 
 class Recording:
@@ -177,9 +177,8 @@ def try_connection(at: int) -> ResponseReturnValue:
         _require_free_ports(rig)
     except InputError as refusal:
         return jsonify({f"instrument-{at}": refusal.message.text(lang())})
-    with make_poller(rig, Clock()) as poller:
-        cycles = poller.cycles(0.5, _SLOWEST_SENSOR_S, threading.Event())
-        readings = next((cycle.readings for cycle in cycles if cycle.readings), [])
+    with make_poller(rig.instruments, Clock()) as poller:
+        readings = first_readings(poller)
         lines = [" · ".join(reading_row(reading, lang())[1:]) for reading in readings]
         lines += [
             say("instruments.cannot_open", lang(), port=port, reason=line.error)

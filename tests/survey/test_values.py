@@ -8,6 +8,10 @@ from audit import audit_survey, load_settings
 from audit.api.inputs import read_survey
 from audit.survey.meaning import values
 from audit.survey.meaning.headings import Headings
+from instruments.notation.dates import parse_date
+from instruments.notation.figures import (
+    parse_quantity,
+)
 
 
 def read(sheet, heading, column, *cells, **reading):
@@ -96,16 +100,16 @@ def test_an_identifier_that_excel_spoilt_is_flagged(sheet, spoilt):
 @given(st.integers(0, 10**9), st.sampled_from([(",", "."), (".", ","), (" ", ","), ("'", "."), ("", ".")]))
 def test_any_grouping_and_mark_gives_the_number(hundredths, marks):
     text = f"{hundredths / 100:,.2f}".translate(str.maketrans({",": marks[0], ".": marks[1]}))
-    assert values.parse_quantity(text, None).value == hundredths / 100
+    assert parse_quantity(text, None).value == hundredths / 100
 
 
 @given(st.text("0123456789.,-~e 约万°′:/年mL³（）流量功率", max_size=14))
 def test_parsers_only_ever_refuse(text):
     for parse in (
-        values.parse_quantity,
+        parse_quantity,
         values.parse_ratio,
         values.parse_angle,
-        lambda each: values.parse_date(each, None),
+        lambda each: parse_date(each, None),
     ):
         try:
             assert parse(text) is not None

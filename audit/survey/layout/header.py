@@ -8,9 +8,9 @@ import numpy as np
 
 from audit.core.table import column_letters
 from audit.survey.containers.grid import Grid
-from audit.survey.meaning.headings import Headings, key
-from audit.survey.meaning.units import fold, is_unit
+from audit.survey.meaning.headings import Headings
 from audit.survey.meaning.values import is_blank
+from instruments.notation.units import fold, is_unit, key
 
 SEARCHED_ROWS = 60
 _MOST_HEADING_ROWS = 3  # above or below the main one

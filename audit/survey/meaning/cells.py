@@ -4,7 +4,7 @@ Plain figures are converted all at once. Only the other texts go through Python,
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,13 +16,21 @@ import pyarrow.compute as pc
 from audit.core.table import Flag, Severity
 from audit.survey.containers.grid import DATE, NUMBER, Cells, Grid
 from audit.survey.meaning import values
-from audit.survey.meaning.headings import key
-from audit.survey.meaning.units import STANDARD_UNIT, factor, kind_of
+from instruments.notation.dates import date_order_shown, parse_date
+from instruments.notation.figures import (
+    COMMA_EVIDENCE,
+    POINT_EVIDENCE,
+    Ambiguous,
+    Quantity,
+    decimal_mark,
+    parse_quantity,
+)
+from instruments.notation.units import STANDARD_UNIT, factor, key, kind_of
 
 _PLAIN = r"^-?\d{1,15}(\.\d+)?$"
 _POINT_OR_THOUSANDS = r"^-?[1-9]\d{0,2}\.\d{3}$"
 _SPOILT = r"(?i)^\d\.\d+e\+\d\d$|^\d\d?月\d\d?日$|^\d\d?-(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$"
-_PARSERS: dict[str, Callable[[str], values.Quantity]] = {
+_PARSERS: dict[str, Callable[[str], Quantity]] = {
     **dict.fromkeys(("ct_ratio", "pt_ratio"), values.parse_ratio),
     **dict.fromkeys(("longitude", "latitude"), values.parse_angle),
     "built_year": values.parse_year,
@@ -47,18 +55,9 @@ def decimal_marks_shown(cells: Cells) -> set[str]:
     """The decimal marks that the column's text leaves no doubt about."""
     typed_in = cells.text.filter(cells.kinds != NUMBER)
     has_commas = pc.any(pc.match_substring(typed_in, ",")).as_py()
-    evidence = {".": values.POINT_EVIDENCE, ",": values.COMMA_EVIDENCE}
+    evidence = {".": POINT_EVIDENCE, ",": COMMA_EVIDENCE}
     looked_at = typed_in if has_commas else typed_in[:2000]
     return {mark for mark, pattern in evidence.items() if pc.any(pc.match_substring_regex(looked_at, pattern)).as_py()}
-
-
-def decimal_mark(own: set[str], others: Iterable[set[str]], separator: str) -> str | None:
-    """From the marks that a column shows, else those of its sheet. None if a figure such as 1,234 stays in doubt."""
-    shown = own or set().union(*others)
-    if len(shown) == 1:
-        return next(iter(shown))
-    # Semicolons are what a system with decimal commas writes between cells.
-    return None if shown or separator == ";" else "."
 
 
 def read_plain_table(body: Grid, columns: Mapping[int, tuple[str, str]]) -> dict[int, Parsed]:
@@ -92,7 +91,7 @@ def read_numbers(cells: Cells, column: str, unit: str, mark: str | None) -> Pars
     for text, rows in _distinct(cells, ~is_plain & cells.filled()):
         try:
             quantity = _parse(text, column, mark, cells.kinds[rows[0]] == DATE)
-        except values.Ambiguous:
+        except Ambiguous:
             parsed.problems["which_decimal_mark"].append(rows)
             continue
         except (ValueError, OverflowError):
@@ -108,24 +107,24 @@ def read_numbers(cells: Cells, column: str, unit: str, mark: str | None) -> Pars
     return parsed
 
 
-def _parse(text: str, column: str, mark: str | None, is_date: bool) -> values.Quantity:
+def _parse(text: str, column: str, mark: str | None, is_date: bool) -> Quantity:
     if column in _PARSERS:
         return _PARSERS[column](text)
     if kind_of(column) == "time" and (clock := values.parse_clock(text)):
         return clock
     if is_date:
         raise ValueError(text)
-    return values.parse_quantity(text, mark)
+    return parse_quantity(text, mark)
 
 
 def read_dates(cells: Cells, order: str | None) -> Parsed:
     distinct = list(_distinct(cells, cells.filled()))
-    order = order or values.date_order_shown([text for text, _ in distinct])
-    parsed = Parsed(np.full(len(cells.text), np.datetime64("NaT"), "datetime64[s]"))
+    order = order or date_order_shown([text for text, _ in distinct])
+    parsed = Parsed(np.full(len(cells.text), np.datetime64("NaT", "s"), "datetime64[s]"))
     for text, rows in distinct:
         try:
-            parsed.values[rows] = values.parse_date(text, order)
-        except values.Ambiguous:
+            parsed.values[rows] = parse_date(text, order)
+        except Ambiguous:
             parsed.problems["which_date_order"].append(rows)
         except (ValueError, OverflowError):
             parsed.problems["not_a_date"].append(rows)

@@ -7,7 +7,8 @@ from functools import cache
 
 from audit.core.table import CHOICE_COLUMNS, COLUMNS, DATE_COLUMNS, FUEL_COLUMNS, MEASURED_COLUMNS, TEXT_COLUMNS
 from audit.core.wording import InputError, Message, topic
-from audit.survey.meaning.units import PER_YEAR, canonical, factor, fold, is_unit, vocabulary
+from audit.survey.meaning.vocabulary import vocabulary
+from instruments.notation.units import BRACKETS, PER_YEAR, canonical, factor, fold, is_unit, key
 
 IGNORE = "ignore"
 WORD_COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, "bare_material")
@@ -21,7 +22,6 @@ _AS_YEARLY = {
     **{"volume_m3": "annual_volume_m3", "duration_h": "annual_hours", "energy_kwh": "annual_energy_kwh"},
     **{"fuel_kg": "annual_fuel_kg", "fuel_l": "annual_fuel_l"},
 }
-_BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
 _SYMBOL = re.compile(r"(?<=[\u4e00-\u9fff])\s*(?:[qhnpeuisη]\d?|[hq][a-z净动静])\s*$")  # as in 流量Q
 _LONGEST_HEADING = 80
 
@@ -34,11 +34,6 @@ class Meaning:
     strength: int = 1  # 3: mapped by the user; 2: said to be measured, or a standard name
     is_repeat: bool = False  # one phase or one trial of several
     note: Message | None = None
-
-
-def key(text: str) -> str:
-    """Letters and digits alone."""
-    return re.sub(r"[\W_]", "", fold(text))
 
 
 @cache
@@ -91,7 +86,7 @@ class Headings:
         for column in COLUMNS:
             for name in topic("columns")[column].values():
                 self._words.setdefault(
-                    key(_BRACKETS.sub("", fold(name))), FUEL_COLUMNS if column in FUEL_COLUMNS else (column,)
+                    key(BRACKETS.sub("", fold(name))), FUEL_COLUMNS if column in FUEL_COLUMNS else (column,)
                 )
         self._words |= {key(word): (column,) for column, words in extra.items() for word in words}
         self._standard = {key(column): column for column in targets()}
@@ -118,7 +113,7 @@ class Headings:
         if not self.mapped or not parts:
             return None
         words = [part for part in parts if not is_unit(part)] or list(parts)
-        forms = ["/".join(parts), "/".join(words), words[-1], _BRACKETS.sub("", fold(words[-1]))]
+        forms = ["/".join(parts), "/".join(words), words[-1], BRACKETS.sub("", fold(words[-1]))]
         exact = [form for form in forms if form in self.mapped]
         return next(
             iter(exact or [self._mapped_keys[key(each)] for each in forms if key(each) in self._mapped_keys]), None
@@ -169,24 +164,20 @@ class Headings:
         return None
 
 
-def bracketed_unit(heading: str) -> str:
-    return next(filter(is_unit, _BRACKETS.findall(fold(heading))), "")
-
-
 def _before_brackets(own: str, above: str) -> str:
     """静 under 水位(m) is 静水位(m)."""
-    return f"{_BRACKETS.sub('', fold(own))} {above} {' '.join(f'({each})' for each in _BRACKETS.findall(fold(own)))}"
+    return f"{BRACKETS.sub('', fold(own))} {above} {' '.join(f'({each})' for each in BRACKETS.findall(fold(own)))}"
 
 
 def _readings(text: str) -> Iterator[tuple[str, str, str]]:
     """The ways to take a heading apart, likeliest first: name, unit and remark."""
     text = re.sub(r"^\d{4}(?=年)|^\d\d?[.、](?!\d)", "", fold(text))  # a year, or the column's number
     inside = [
-        piece for each in _BRACKETS.findall(text) for piece in ([each] if is_unit(each) else re.split("[,;]", each))
+        piece for each in BRACKETS.findall(text) for piece in ([each] if is_unit(each) else re.split("[,;]", each))
     ]
     unit = next(filter(is_unit, inside), "")
     remark = " ".join(piece for piece in inside if piece != unit).strip()
-    name = _BRACKETS.sub(" ", text).strip()
+    name = BRACKETS.sub(" ", text).strip()
     if remark:
         yield key(name + remark), unit, ""
     yield key(name), unit, remark

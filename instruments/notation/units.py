@@ -4,9 +4,8 @@ import re
 import tomllib
 import unicodedata
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
-
-from audit.core.resources import TEMPLATES
 
 # The kind of unit that each column takes, told by the end of its name where it is not listed.
 _KIND_BY_ENDING = (
@@ -19,12 +18,13 @@ _KIND_BY_ENDING = (
     *(("energy_meter_start", "energy"), ("energy_meter_end", "energy"), ("_power", "power"), ("_head", "length")),
 )
 STANDARD_UNIT = "="  # the column's own
+BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
 PER_YEAR = re.compile(r"(?:/|·)(?:a|y|yr|year|年)$")
 
 
 @cache
-def vocabulary() -> dict[str, Any]:
-    return tomllib.loads((TEMPLATES / "vocabulary.toml").read_text(encoding="utf-8"))
+def _tables() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("units.toml").read_text(encoding="utf-8"))
 
 
 def fold(text: str) -> str:
@@ -46,7 +46,7 @@ def canonical(unit: str) -> str:
     text = re.sub(r"^单位[:：]?|^in(?= \w)", "", fold(unit)).replace(" per ", "/").strip().strip("/,")
     text = re.sub(r"[·.* ](h|s|d|min)\^?-1", r"/\1", text)
     text = re.sub(r"[\s·•⋅.*^()\[\]]", "", text.replace("_", "/"))
-    for spelling, short in vocabulary()["spellings"].items():
+    for spelling, short in _tables()["spellings"].items():
         text = text.replace(spelling, short)
     return "min" if text == "分" else re.sub("(?<!平)方", "m3", text)
 
@@ -60,9 +60,18 @@ def factor(unit: str, column: str) -> float | None:
     name = canonical(unit)
     if column.startswith(("annual_", "irrigation_quota")):
         name = PER_YEAR.sub("", name)
-    return vocabulary()["units"][kind_of(column)].get(name)
+    return _tables()["units"][kind_of(column)].get(name)
 
 
 def is_unit(text: str) -> bool:
     name = PER_YEAR.sub("", canonical(text))
-    return name != "1" and any(name in units for units in vocabulary()["units"].values())
+    return name != "1" and any(name in units for units in _tables()["units"].values())
+
+
+def key(text: str) -> str:
+    """Letters and digits alone."""
+    return re.sub(r"[\W_]", "", fold(text))
+
+
+def bracketed_unit(heading: str) -> str:
+    return next(filter(is_unit, BRACKETS.findall(fold(heading))), "")
