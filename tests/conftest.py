@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 from audit import audit_survey, load_settings
 from audit.cli import main
+from benchmarks import made_up
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -83,3 +84,8 @@ def audited():
         return audit_survey(pd.DataFrame(rows), settings=load_settings(**settings), budget=budget)
 
     return audit
+
+
+@pytest.fixture(scope="session")
+def county_results():
+    return audit_survey(made_up.county(1500)).results.dropna(subset="unit_energy")

@@ -28,6 +28,7 @@ def name_of(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(console|python)", text_of(page))], ids=name_of
 )
+@pytest.mark.slow
 def test_examples_run(page, tmp_path, monkeypatch, pumpaudit):
     monkeypatch.chdir(tmp_path)
     for language, title, body in BLOCK.findall(text_of(page)):

@@ -31,6 +31,7 @@ def test_the_independent_answers(shared, pumpaudit, name):
 
 
 @pytest.mark.parametrize(("name", "lang"), list(itertools.product(NAMES, ["zh", "en"])))
+@pytest.mark.slow
 def test_each_example_prints_a_table_and_a_pdf(pumpaudit, sheet, tmp_path, pdf_text, name, lang):
     run = pumpaudit(name, sheet(pumpaudit(name, "--example").out, "case.toml"), "--out", tmp_path, "--lang", lang)
     figure = {"well": "47.76", "station": "40.74", "booster": "98.07", "sprinkler": "30.19", "spray": "1,301"}[name]

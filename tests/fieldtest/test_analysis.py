@@ -114,6 +114,7 @@ def test_a_limit_inside_the_uncertainty_is_too_close_to_call():
     assert (codes(analysis), next(iter(analysis.errors))) == ({"too_close_to_call"}, "power")
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth_about_95_times_in_100():
     assert 0.91 < coverage(300) < 0.99
 

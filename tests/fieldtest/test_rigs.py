@@ -131,6 +131,7 @@ def test_a_stations_units_are_tested_together(sheet):
     assert audit_survey(sheet(rig, "rig.toml")).stations["unit_energy"].tolist() == pytest.approx([7])
 
 
+@pytest.mark.slow
 def test_the_field_demo_runs_from_logging_to_pdf_and_into_a_survey(tmp_path, pumpaudit, pdf_text):
     assert pumpaudit("demo", "--field", "--out", tmp_path, "--lang", "en").status == 0
     (report,) = tmp_path.glob("wells/*.pdf")

@@ -9,6 +9,8 @@ from dlt645 import MeterServerService
 from pymodbus import FramerType
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 
+pytestmark = pytest.mark.slow
+
 
 def words(value, form="f", low_first=False):
     return list(struct.unpack(">HH", struct.pack(">" + form, value)))[:: -1 if low_first else 1]

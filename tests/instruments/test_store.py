@@ -39,6 +39,7 @@ def wait_for(path, readings):
     raise AssertionError("nothing was logged")
 
 
+@pytest.mark.slow
 def test_a_killed_logger_leaves_whole_cycles_and_resumes(sheet, tmp_path):
     path, kept = tmp_path / "test.sqlite", 0
     for attempt in range(4):
@@ -61,6 +62,7 @@ def test_a_killed_logger_leaves_whole_cycles_and_resumes(sheet, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a limit on file size")
+@pytest.mark.slow
 def test_a_full_disk_is_said_and_logging_resumes(sheet, tmp_path, pumpaudit):
     import resource
 

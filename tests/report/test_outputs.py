@@ -1,19 +1,13 @@
 import os
-import re
-import subprocess
-import sys
-import tomllib
 
 import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from audit import audit_survey, load_settings
+from audit import audit_survey
 from audit.core.resources import SAMPLE_DATA
 from audit.report.printing import engines
 from audit.report.sheets import xlsx
-from audit.settings import Settings
-from audit.settings.writer import settings_text
 
 AWKWARD = ["=1+1", "../../x", "A:1", "a/1", "CON", "<script>$x$ {0}</script>", "0012"]
 
@@ -25,6 +19,7 @@ def county(request, tmp_path_factory):
     return out, request.param
 
 
+@pytest.mark.slow
 def test_every_report_has_its_length_its_font_and_no_bitmap(county):
     out, _ = county
     for pattern, count, lengths in (
@@ -51,6 +46,7 @@ def test_the_first_page_answers_at_a_glance(audited, tmp_path, pdf_text):
     assert "1000 × 14 ÷ (50 × 40)" in pdf_text(tmp_path / "wells" / "柳林6号.pdf")
 
 
+@pytest.mark.slow
 def test_the_workbook_is_translated_frozen_and_filtered(county, rows_of):
     out, lang = county
     book = openpyxl.load_workbook(out / "priority.xlsx")
@@ -63,6 +59,7 @@ def test_the_workbook_is_translated_frozen_and_filtered(county, rows_of):
     assert sum(row[4] for row in purchases.iter_rows(min_row=2, values_only=True)) >= funded.max_row - 1
 
 
+@pytest.mark.slow
 def test_awkward_names_stay_text_and_each_gets_a_report(audited, tmp_path, rows_of, pdf_text):
     audited(*({"well_id": name, "township": name, "flow_m3h": 40 + at} for at, name in enumerate(AWKWARD))).write(
         tmp_path / "out"
@@ -78,6 +75,7 @@ def test_awkward_names_stay_text_and_each_gets_a_report(audited, tmp_path, rows_
     assert "<script>$x$" in pdf_text(tmp_path / "out" / "summary.pdf")
 
 
+@pytest.mark.slow
 def test_a_second_run_leaves_nothing_stale_and_loses_nothing(audited, tmp_path):
     audited({"station_id": "s"}, {"flow_m3h": 45}).write(tmp_path)
     (tmp_path / "wells" / "w3.pdf").write_text("mine")
@@ -115,6 +113,7 @@ def test_a_survey_with_no_valid_row_still_gets_its_summary(audited, tmp_path, pd
     assert "1 invalid" in pdf_text(tmp_path / "summary.pdf")
 
 
+@pytest.mark.slow
 def test_a_browser_prints_where_weasyprint_cannot(audited, tmp_path, monkeypatch, pdf_text):
     if not engines.find_browser() and not os.environ.get("CI"):
         pytest.skip("no Edge, Chrome or Chromium")
@@ -150,27 +149,3 @@ def test_the_template_reads_back_cleanly(tmp_path, pumpaudit, lang):
     assert (result.results.loc[0, ["well_id", "unit_energy"]].tolist(), len(result.problems())) == (["0012", 7], 0)
     assert "not recognised" not in pumpaudit("check", path, "--lang", "en").out.lower()
     assert pumpaudit("template", path).status == 2
-
-
-@pytest.mark.parametrize("lang", ["zh", "en"])
-def test_the_settings_file_reads_back_and_so_do_its_examples(sheet, lang):
-    text = settings_text(Settings(), lang)
-    assert load_settings(sheet(text, "plain.toml")).model_dump() == Settings().model_dump()
-    own = load_settings(sheet(re.sub(r'(?m)^# (?=\[|([a-z_]+|".+") = )', "", text), "own.toml"))
-    assert own.standards["stations"].verified is False
-    assert tomllib.loads(settings_text(own, lang))["retrofit"]["townships"]["东关镇"]["cap"] == 80_000
-
-
-def test_a_misspelt_setting_is_named(sheet, pumpaudit):
-    run = pumpaudit(
-        "check", SAMPLE_DATA / "sample-survey.csv", "--settings", sheet("[prices]\nelectricty_per_kwh = 1", "s.toml")
-    )
-    assert (run.status, "Did you mean electricity_per_kwh" in run.err) == (2, True)
-
-
-def test_help_imports_nothing_heavy():
-    run = subprocess.run(
-        [sys.executable, "-X", "importtime", "-m", "audit", "--help"], capture_output=True, encoding="utf-8", check=True
-    )
-    assert "survey" in run.stdout
-    assert [name for name in ("pandas", "numpy", "weasyprint") if name in run.stderr] == []

@@ -24,6 +24,7 @@ def test_factory_tests_match_and_their_zero_flows_are_problems(shared):
     )
 
 
+@pytest.mark.slow
 def test_the_census_is_screened_and_its_list_can_be_handed_back(shared, tmp_path):
     census = shared("samples/surveys/cn_well_census_4830.xlsx")
     result = audit_survey(census)

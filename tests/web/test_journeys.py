@@ -4,6 +4,8 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 expect.set_options(timeout=60_000)
 
 UNTIDY = """某县机井测试表（虚构）
