@@ -1,4 +1,4 @@
-"""Failures carry a code, and no words: the program that uses this package has those."""
+"""Failures and notes carry a code, and no words: the program that uses this package has those."""
 
 from typing import Any
 
@@ -12,6 +12,16 @@ class InstrumentError(ValueError):
 
     def __str__(self) -> str:
         return f"{self.code}: " + ", ".join(f"{name} = {value}" for name, value in self.values.items())
+
+
+class Note:
+    """Something that was assumed or passed over."""
+
+    def __init__(self, code: str, /, **values: Any) -> None:
+        self.code, self.values = code, values
+
+    def __repr__(self) -> str:
+        return f"{self.code} {self.values}"
 
 
 class NoValue(Exception):

@@ -20,10 +20,10 @@ from instruments.adapter import Reading, to_frame
 from instruments.errors import InstrumentError
 from instruments.loggers.reader import read_log
 from instruments.poller import Clock
-from instruments.profile import load_profile
 from instruments.recording import first_readings, make_poller
 from instruments.rig import INTERVAL_RANGE_S, Instrument, Logger, named_apart
 from instruments.store import TestFile
+from instruments.tomlfile import read_toml
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 _TYPES = {"time": "datetime64[ms]", "instrument": "str", "quantity": "str", "value": "float64", "status": "str"}
@@ -44,17 +44,19 @@ def record(
 ) -> pd.DataFrame:
     """A run of several meters, each a table of the keys of `read_meter`.
 
-    With `path`, each cycle is also saved at once to that test file. One that exists is added to.
+    With `path`, each cycle is also saved at once to that test file. It must be new, so that two wells are never mixed.
     """
-    setups = named_apart(_instrument(table) for table in instruments)
-    _require(bool(setups), "instruments")
+    given = list(instruments)
+    _require(bool(given) and all(isinstance(table, Mapping) for table in given), "instruments")
+    setups = named_apart(map(_instrument, given))
     _require(0 <= duration_s < float("inf"), "duration_s")
     _require(INTERVAL_RANGE_S[0] <= interval_s <= INTERVAL_RANGE_S[1], "interval_s")
     readings: list[Reading] = []
     with _test_file(path) as store:
-        clock = Clock(not_before=store.last_time + interval_s if store else 0)
+        clock = Clock()
         if store:
-            store.add_rig(clock.now(), _rig_text(store, setups, interval_s))
+            tables = [each.model_dump(mode="json", exclude_defaults=True) for each in setups]
+            store.add_rig(clock.now(), json.dumps({"interval_s": interval_s, "instruments": tables}))
         with make_poller(setups, clock) as poller:
             for cycle in poller.cycles(interval_s, duration_s, threading.Event()):
                 readings += cycle.readings
@@ -70,16 +72,20 @@ def load_test(path: AnyPath) -> pd.DataFrame:
 
 
 def read_logger(
-    path: AnyPath, *, baro: AnyPath | None = None, columns: Mapping[str, Any] | None = None
+    path: AnyPath,
+    *,
+    baro: AnyPath | None = None,
+    columns: Mapping[str, Any] | None = None,
+    channel: str | None = None,
+    date_order: str | None = None,
 ) -> pd.DataFrame:
     """A logger's file, as `pumpaudit logger` prints it.
 
     `baro` is the barometer's file. `columns` gives for each heading of a plain table its "quantity" or "quantity:unit".
     """
+    table = {"file": path, "baro": baro, "columns": dict(columns or {}), "channel": channel, "date_order": date_order}
     with _as_instrument_errors():
-        return _uniform(
-            read_log(Logger.model_validate({"file": path, "baro": baro, "columns": dict(columns or {})}))[0]
-        )
+        return _uniform(read_log(Logger.model_validate(table))[0])
 
 
 def _uniform(frame: pd.DataFrame) -> pd.DataFrame:
@@ -88,13 +94,13 @@ def _uniform(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _require(is_sound: bool, key: str) -> None:
     if not is_sound:
-        raise InstrumentError("bad_key", key=key, reason="empty, or out of range")
+        raise InstrumentError("bad_key", key=key, reason="empty, out of range, or of the wrong kind")
 
 
 def _instrument(table: Mapping[str, Any]) -> Instrument:
     with _as_instrument_errors():
         if isinstance(table.get("profile"), str | os.PathLike):
-            table = {**table, "profile": load_profile(Path(table["profile"]))}
+            table = {**table, "profile": read_toml(table["profile"])}
         return Instrument.model_validate(table)
 
 
@@ -107,17 +113,14 @@ def _as_instrument_errors() -> Iterator[None]:
         if isinstance(own := first.get("ctx", {}).get("error"), InstrumentError):
             raise own from None
         raise InstrumentError("bad_key", key=".".join(map(str, first["loc"])), reason=first["msg"]) from None
+    except OSError as failure:
+        raise InstrumentError("cannot_read", file=failure.filename, reason=failure.strerror) from None
 
 
 def _test_file(path: AnyPath | None) -> contextlib.AbstractContextManager[TestFile | None]:
     if path is None:
         return contextlib.nullcontext()
+    if Path(path).exists():
+        raise InstrumentError("test_exists", file=str(path))
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     return TestFile(Path(path), create=True)
-
-
-def _rig_text(store: TestFile, setups: list[Instrument], interval_s: float) -> str:
-    """What an earlier run said of the well stays with the test."""
-    earlier = json.loads(store.rigs()[-1][2]) if store.rigs() else {}
-    tables = [each.model_dump(mode="json", exclude_defaults=True) for each in setups]
-    return json.dumps(earlier | {"interval_s": interval_s, "instruments": tables})

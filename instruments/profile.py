@@ -9,10 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from instruments.errors import InstrumentError
 from instruments.formulas import names_in
-from instruments.notation.text import decode
 from instruments.protocols.modbus import TYPES
 
-FORMAT_VERSION = 1
 Framing = Literal["rtu", "ascii", "tcp"]
 Parity = Literal["N", "E", "O"]
 # What can be logged, each with the largest size that is believable.
@@ -83,14 +81,6 @@ class Profile(Declaration):
         if any(alarm.status == "ok" for alarm in self.alarms):
             raise InstrumentError("bad_formula", formula='status = "ok"')
         return self
-
-
-def load_profile(path: Path) -> Profile:
-    """A user's own."""
-    tables = tomllib.loads(decode(path.read_bytes()))
-    if (version := tables.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InstrumentError("newer_test", file=str(path), version=version)
-    return Profile(**tables)
 
 
 @cache

@@ -6,8 +6,8 @@ from pathlib import Path
 from audit.api.stages import assess
 from audit.core.progress import Progress, silent
 from audit.fieldtest.analysis import Analysis
-from audit.fieldtest.result import analyse_test, as_surveys, load_test
-from audit.fieldtest.rig import Rig, with_window
+from audit.fieldtest.result import analyse_file, analyse_test, as_surveys
+from audit.fieldtest.rig import Rig
 from audit.programme.outcome import Audit
 from audit.settings import Settings
 from audit.survey.reader import combine
@@ -28,13 +28,9 @@ def run_test(
     window: tuple[str | None, str | None] = (None, None),
     progress: Progress = silent,
 ) -> Tested:
-    """`test` is its file, or a rig with what was measured by hand.
-
-    `rig` stands in for the one in the file, and `window` is its start and end as the user typed them.
-    """
+    """`test` is its file, or a rig with what was measured by hand. The rest is as in `analyse_file`."""
     if isinstance(test, Rig):
         file, analyses = "", analyse_test(test, None, settings, NAMELESS)
     else:
-        rig, readings, notes = load_test(test, rig)
-        file, analyses = str(test), analyse_test(with_window(rig, *window), readings, settings, test.stem, notes)
+        file, analyses = str(test), analyse_file(test, settings, rig, window)
     return Tested(analyses, assess(combine(as_surveys(analyses, file)), settings, progress=progress))

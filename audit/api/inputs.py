@@ -1,13 +1,11 @@
 """Whatever files a user gives, as one survey."""
 
-from audit.core.failures import input_error
 from audit.core.progress import Progress, silent
 from audit.core.table import Survey
 from audit.core.wording import Message
 from audit.settings import Settings
 from audit.survey.containers.files import Paths, list_files
 from audit.survey.reader import Mappings, combine, read_spreadsheets
-from instruments.errors import InstrumentError
 from instruments.store import is_test_file
 
 
@@ -23,11 +21,8 @@ def read_survey(
     tests = [path for path in files if is_test_file(path) or path.suffix.lower() == ".toml"]
     parts = read_spreadsheets([path for path in files if path not in tests], mappings, settings, progress)
     for done, path in enumerate(tests):
-        from audit.fieldtest.result import read_test  # with SciPy, which a plain survey does not need
+        from audit.fieldtest.result import analyse_file, as_surveys  # with SciPy, which a plain survey does not need
 
         progress(Message("reading.stage"), done, len(tests))
-        try:
-            parts += read_test(path, settings)
-        except InstrumentError as error:
-            raise input_error(error) or error from None
+        parts += as_surveys(analyse_file(path, settings), str(path))
     return combine(parts)

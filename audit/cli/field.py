@@ -133,15 +133,16 @@ def logger(
 
     Read a Solinst, Diver, HOBO or TOA5 file, or a plain table.
     """
+    from audit.core.failures import worded
     from audit.core.tomlfile import validate
-    from audit.fieldtest.logger_files import read_logger
     from audit.fieldtest.rig import Logger
+    from instruments.loggers.reader import read_log
 
     columns = dict(each.rpartition("=")[::2] for each in mappings)
     tables = {"file": file, "baro": baro, "channel": channel, "date_order": date_order, "columns": columns}
-    frame, notes = read_logger(validate(Logger, tables, "pumpaudit logger"))
+    frame, notes = read_log(validate(Logger, tables, "pumpaudit logger"))
     for note in notes:
-        click.echo(printable(note.text(lang)), err=True)
+        click.echo(printable(worded(note).text(lang)), err=True)
     _print_readings(frame)
 
 

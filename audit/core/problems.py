@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from audit.core.table import Flag, SheetReading, column_letters
+from audit.core.table import Flag, SheetReading
 from audit.core.wording import Message, pattern
+from instruments.tables.grid import column_letters
 
 SEVERITIES = ("invalid", "doubtful", "note")
 PROBLEM_COLUMNS = ("well_id", "severity", "code", "file", "sheet", "source_row", "cell", "column", "heading", "message")

@@ -117,12 +117,3 @@ class Survey:
     tests: pd.DataFrame
     flags: list[Flag] = field(default_factory=list)
     sheets: list[SheetReading] = field(default_factory=list)
-
-
-def column_letters(number: int) -> str:
-    """A column as a spreadsheet names it.
-
-    >>> column_letters(1), column_letters(28), column_letters(16384)
-    ('A', 'AB', 'XFD')
-    """
-    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number > 0 else ""

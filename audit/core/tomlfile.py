@@ -3,17 +3,17 @@
 import difflib
 import json
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
 
-from audit.core.failures import input_error
+from audit.core.failures import as_input_errors, input_error
 from audit.core.wording import InputError, Message, topic
+from instruments import tomlfile
+from instruments.tomlfile import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -32,17 +32,8 @@ NamedPath = Annotated[Path, AfterValidator(beside_the_file)]
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
-    """The file's tables, however Notepad saved it. A file without `format_version` is of version 1."""
-    try:
-        tables = tomllib.loads(re.sub(r"\r\n?", "\n", _decode(Path(path).read_bytes())))
-    except OSError as error:
-        raise InputError("files.cannot_read", file=str(path), reason=error.strerror) from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError("files.not_toml", file=str(path), reason=str(error)) from None
-    version = tables.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
-        raise InputError("files.newer_format", file=str(path), version=version)
-    return tables
+    with as_input_errors():
+        return tomlfile.read_toml(path)
 
 
 def validate(model: type[Model], tables: Mapping[str, Any], source: str, folder: Path | None = None) -> Model:
@@ -81,15 +72,6 @@ def toml_value(value: Any) -> str:
         return f"[{', '.join(map(toml_value, value))}]"
     is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
     return json.dumps(int(value) if is_whole else value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _decode(content: bytes) -> str:
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("gb18030")
 
 
 def _cause(model: type[BaseModel], error: Mapping[str, Any]) -> Message:

@@ -66,6 +66,7 @@ class _Pipe(NamedTuple):
     needed_length_m: np.ndarray
     loss_m: np.ndarray
     throttle_m: np.ndarray
+    is_known: np.ndarray
 
 
 class _Balance(NamedTuple):
@@ -116,7 +117,7 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
         well_depth_m=either(rows.given("well_depth_m"), _WELL_DEPTH_PER_LEVEL * rows.water_depth_m),
         yield_m3h=rows.given("well_yield_m3h"),
         has_motor_size=known(equipment.motor_kw),
-        has_pipe=~rows.assumed["no_pipe_data"],
+        has_pipe=pipe.is_known,
     )
     return plant, rows.assumed
 
@@ -203,12 +204,13 @@ def _pipe_and_valve(rows: _Rows) -> _Pipe:
         rows.measured.flow_m3h, bore_mm, np.maximum(length_m, 0), parts.friction_law(material)
     )
 
+    is_known = known(gauged_m) | known(friction_m)
     is_by_formula = np.isnan(gauged_m) & known(friction_m)
     rows.assumed["pipe_loss_gauged"] = known(gauged_m)
-    rows.assumed["no_pipe_data"] = np.isnan(gauged_m) & np.isnan(friction_m)
+    rows.assumed["no_pipe_data"] = ~is_known
     rows.assumed["steel_pipe"] = is_by_formula & (stated_material == NOT_GIVEN)
     rows.assumed["pipe_length"] = is_by_formula & np.isnan(stated_length_m)
-    return _Pipe(material, bore_mm, length_m, needed_length_m, either(gauged_m, friction_m, 0), throttle_m)
+    return _Pipe(material, bore_mm, length_m, needed_length_m, either(gauged_m, friction_m, 0), throttle_m, is_known)
 
 
 def _balance(rows: _Rows, supply: _Supply, motor: _Motor, drive_efficiency: np.ndarray, pipe: _Pipe) -> _Balance:
@@ -230,9 +232,10 @@ def _balance(rows: _Rows, supply: _Supply, motor: _Motor, drive_efficiency: np.n
 def _attainable(rows: _Rows, pump_type: np.ndarray, head_m: np.ndarray) -> np.ndarray:
     """What a good new pump of this kind would reach at this duty."""
     stages = either(rows.equipment.stages, np.where(is_borehole_pump(pump_type), np.nan, 1))
-    efficiency, rows.assumed["benchmark_range"] = parts.attainable_efficiency(
+    efficiency, is_outside = parts.attainable_efficiency(
         pump_type, rows.measured.flow_m3h, head_m / stages, rows.given("pump_speed_rpm")
     )
+    rows.assumed["benchmark_range"] = is_outside
     return efficiency
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from audit.core.failures import as_input_errors, worded
 from audit.core.measured import measure
 from audit.core.notes import Notes
 from audit.core.table import Flag, SheetReading, Survey
@@ -13,10 +14,10 @@ from audit.core.wording import InputError, Message
 from audit.fieldtest import uncertainty
 from audit.fieldtest.analysis import Analysis, analyse
 from audit.fieldtest.channels import build_log
-from audit.fieldtest.logger_files import read_logger
-from audit.fieldtest.rig import Rig, load_rig, ratio_of, stored_rig
+from audit.fieldtest.rig import Rig, load_rig, ratio_of, stored_rig, with_window
 from audit.physics import energy
 from audit.settings import Settings
+from instruments.loggers.reader import read_log
 from instruments.store import TestFile, is_test_file
 
 
@@ -69,9 +70,9 @@ def analyse_test(
     rig: Rig, readings: pd.DataFrame | None, settings: Settings, name: str, notes: list[Message] | None = None
 ) -> list[Analysis]:
     """One analysis for the well, or one for each unit of a station. `name` serves where the rig names neither."""
-    files = [read_logger(logger) for logger in rig.loggers]
+    files = [read_log(logger) for logger in rig.loggers]
     log = build_log(rig, readings, [frame for frame, _ in files])
-    log.notes += [*(notes or ()), *(note for _, own in files for note in own)]
+    log.notes += [*(notes or ()), *(worded(note) for _, own in files for note in own)]
     named = (
         *rig.pumps,
         *(each.pump for each in rig.instruments),
@@ -134,6 +135,10 @@ def as_surveys(analyses: list[Analysis], file: str) -> list[Survey]:
     return surveys
 
 
-def read_test(path: Path, settings: Settings) -> list[Survey]:
-    rig, readings, notes = load_test(path)
-    return as_surveys(analyse_test(rig, readings, settings, path.stem, notes), str(path))
+def analyse_file(
+    path: Path, settings: Settings, rig: Rig | None = None, window: tuple[str | None, str | None] = (None, None)
+) -> list[Analysis]:
+    """`rig` stands in for the one in the file, and `window` is its start and end as the user typed them."""
+    with as_input_errors():
+        rig, readings, notes = load_test(path, rig)
+        return analyse_test(with_window(rig, *window), readings, settings, path.stem, notes)

@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from audit.core.tomlfile import FORMAT_VERSION, toml_key, toml_value
+from audit.core.tomlfile import toml_key, toml_value
 from audit.core.wording import say, topic
 from audit.settings import Settings
+from instruments.tomlfile import FORMAT_VERSION
 
 # Shown, commented out, where the user has set nothing.
 _EXAMPLES = {

@@ -8,11 +8,11 @@ from audit.core.wording import InputError
 from audit.physics.pump_curves import Pump, fit_quadratic, typical_pump
 from audit.physics.pump_names import decode_model
 from audit.settings.catalogue import CataloguePump
-from audit.survey.containers.grid import Grid
 from audit.survey.containers.opening import read_grids
 from audit.survey.layout.header import find_header
-from audit.survey.meaning.cells import read_plain_table
 from audit.survey.meaning.headings import Headings, Meaning
+from instruments.tables.columns import read_plain_table
+from instruments.tables.grid import Grid
 
 _ROLES = {
     "pump_model": "model",

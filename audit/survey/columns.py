@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.core.table import CHOICE_COLUMNS, MEASURED_COLUMNS, USE_COLUMNS, column_letters
+from audit.core.table import CHOICE_COLUMNS, MEASURED_COLUMNS, USE_COLUMNS
 from audit.core.wording import InputError, Message
 from audit.physics.motors import STANDARD_SIZES_KW
-from audit.survey.containers.grid import Cells, Grid
 from audit.survey.layout.header import Header
-from audit.survey.meaning.headings import WORD_COLUMNS, Headings, Meaning
-from audit.survey.meaning.values import choice_words, is_blank, parse_clock
-from instruments.notation.figures import Quantity, parse_quantity
-from instruments.notation.units import STANDARD_UNIT, factor, is_unit, key, kind_of
+from audit.survey.meaning.headings import STANDARD_UNIT, WORD_COLUMNS, Headings, Meaning
+from audit.survey.meaning.values import choice_words, parse_clock
+from instruments.notation.figures import Quantity, is_blank, parse_quantity
+from instruments.notation.units import factor, is_unit, key, kind_of
+from instruments.tables.grid import Cells, Grid, column_letters
 
 _SAMPLED_CELLS = 500
 # With these kinds no unit is the usual one, so none is assumed.

@@ -6,8 +6,8 @@ import numpy as np
 
 from audit.core.wording import InputError
 from audit.survey.containers.opening import read_grids
-from audit.survey.meaning.cells import read_plain_table
 from instruments.notation.units import bracketed_unit
+from instruments.tables.columns import read_plain_table
 
 
 def read_heads(path: Path, heading: str) -> np.ndarray:

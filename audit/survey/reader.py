@@ -11,11 +11,11 @@ from audit.core.progress import Progress, silent
 from audit.core.table import Survey, texts
 from audit.core.wording import InputError, Message
 from audit.settings import Settings
-from audit.survey.containers.grid import Grid, typed_cells
 from audit.survey.containers.opening import read_grids
 from audit.survey.meaning.headings import Headings, parse_mappings
 from audit.survey.register import join_register
 from audit.survey.sheet import read_sheet
+from instruments.tables.grid import Grid, typed_cells
 
 Mappings = Sequence[str] | Mapping[str, str]
 

@@ -10,19 +10,21 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from audit.core.failures import worded
 from audit.core.table import CHOICE_COLUMNS, PLACE_COLUMNS, Flag, HeadingReading, Severity, SheetReading, Survey
 from audit.core.wording import InputError, Message, topic
 from audit.settings import Settings
 from audit.survey.columns import Use, choose_uses, is_decisive
-from audit.survey.containers.grid import NO_STORED_VALUE, Cells, Grid
 from audit.survey.layout.body import Body, find_body
 from audit.survey.layout.header import Header, find_header, upright
 from audit.survey.meaning import cells as read
-from audit.survey.meaning.headings import WORD_COLUMNS, Headings
+from audit.survey.meaning.headings import STANDARD_UNIT, WORD_COLUMNS, Headings
 from audit.survey.meaning.values import DITTO
 from audit.survey.routes import meters
 from instruments.notation.figures import decimal_mark
-from instruments.notation.units import STANDARD_UNIT, factor
+from instruments.notation.units import factor
+from instruments.tables.columns import decimal_marks_shown, read_dates
+from instruments.tables.grid import NO_STORED_VALUE, Cells, Grid
 
 # One figure of these, merged over several wells, belongs to them together and to none alone.
 _ADDITIVE = re.compile(r"^(annual_|flow_|volume_|energy_[km]|input_|fuel_|irrigated_|current_|water_meter)")
@@ -51,7 +53,7 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings) -> Iterator[S
         header = find_header(grid, headings)
     first_rows = (" | ".join(filter(None, grid.row(row))) for row in range(min(5, len(grid.row_numbers))))
     note = Message("reading.no_table", text=max(first_rows, key=lambda row: row.count("|"), default="")[:200])
-    notes = (*grid.notes, note) if grid.columns else tuple(grid.notes)
+    notes = (*map(worded, grid.notes), *([note] if grid.columns else []))
     yield Survey(pd.DataFrame(), [], [replace(unread, notes=notes)])
 
 
@@ -60,13 +62,13 @@ class _Table:
         self.grid, self.header, self.uses, self.body, self.settings = grid, header, uses, body, settings
         self.rows = body.wells
         self.flags: list[Flag] = []
-        self.notes = list(grid.notes)
+        self.notes = [worded(note) for note in grid.notes]
         self.active = [use for use in uses if use.column]
         self._drop_unlabelled_total()
 
     def survey(self) -> Survey:
         cells = {use.index: self._cells(use) for use in self.active}
-        marks = {use.index: read.decimal_marks_shown(cells[use.index]) for use in self.active if self._is_figure(use)}
+        marks = {use.index: decimal_marks_shown(cells[use.index]) for use in self.active if self._is_figure(use)}
         found: dict[str, list[Any]] = {}
         for use in self.active:
             found.setdefault(use.column or "", []).append(self._parse(use, cells.pop(use.index), marks))
@@ -129,7 +131,7 @@ class _Table:
     def _parse(self, use: Use, cells: Cells, marks: dict[int, set[str]]) -> Any:
         name = use.column or ""
         if name == "test_date":
-            parsed = read.read_dates(cells, self.settings.reading.date_order)
+            parsed = read_dates(cells, self.settings.reading.date_order)
         elif name in CHOICE_COLUMNS:
             parsed = read.read_choices(cells, name)
         elif name in WORD_COLUMNS:
@@ -142,7 +144,7 @@ class _Table:
             use.note = Message("reading.marked_angles")
         is_test = any(each.column in ("flow_m3h", "volume_m3", "water_meter_end") for each in self.active)
         severity: Severity = "invalid" if is_decisive(name) or (is_test and name == "static_level_m") else "note"
-        self.flags += parsed.flags(cells, name, severity)
+        self.flags += read.flags_of(parsed, cells, name, severity)
         return parsed.values
 
     def _settle_percent(self, use: Use, figures: np.ndarray) -> None:

@@ -10,11 +10,11 @@ from werkzeug.exceptions import HTTPException
 
 from audit.core.resources import TEMPLATES
 from audit.core.wording import LANGUAGES, Message, say
-from audit.survey.containers.limits import LIMITS, MIB
 from audit.web import calculators, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
 from audit.web.workspace import Workspace
+from instruments.tables.limits import LIMITS, MIB
 
 HOSTS = ("127.0.0.1", "localhost")
 _POLICY = (

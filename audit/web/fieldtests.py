@@ -199,7 +199,7 @@ def test(name: str) -> ResponseReturnValue:
         analyses = (
             recording.recorder.so_far(site().workspace.settings())
             if recording and is_running
-            else run_test(path, site().workspace.settings()).analyses
+            else result.analyse_file(path, site().workspace.settings())
         )
     except InputError as refusal:
         error = refusal.message
@@ -229,11 +229,11 @@ def change(name: str, action: str) -> ResponseReturnValue:
         _require_free_ports(rig := _stored_rig(path))
         site().recordings[name] = Recording(rig, path)
     elif action == "window":
-        rig, readings, _ = result.load_test(path)
+        rig = _stored_rig(path)
         rig = rig.model_copy(update={"window": rig.window.model_copy(update={"start": None, "end": None})})
         if "automatic" not in request.form:
             rig = with_window(rig, request.form.get("start"), request.form.get("end"))
-            result.analyse_test(rig, readings, site().workspace.settings(), name)  # refuses an empty window
+            result.analyse_file(path, site().workspace.settings(), rig)  # refuses an empty window
         _amend(path, rig)
     return redirect(url_for(".test", name=name), 303)
 

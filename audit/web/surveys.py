@@ -16,7 +16,7 @@ from flask.typing import ResponseReturnValue
 from audit.core.files import replacing, safe_stem
 from audit.core.progress import Progress
 from audit.core.resources import SAMPLE_DATA
-from audit.core.table import column_letters, texts
+from audit.core.table import texts
 from audit.core.tomlfile import toml_text, validate
 from audit.core.wording import InputError, Message, say
 from audit.programme.outcome import Audit
@@ -33,6 +33,7 @@ from audit.web.downloads import for_the_screen, send_document
 from audit.web.forms import number
 from audit.web.held_survey import SORTABLE, Choices, HeldSurvey, held_survey
 from audit.web.site import lang, page, site
+from instruments.tables.grid import column_letters
 
 views = Blueprint("surveys", __name__, url_prefix="/surveys")
 PAGE_ROWS, _PATIENCE_S = 50, 2

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from instruments.errors import InstrumentError
-from instruments.notation.text import decode
 
 _LARGEST_BYTES = 300 * 2**20
 _ROW = re.compile(r"\s*(\d{2,4}[-/.]\d\d?[-/.]\d{2,4})\s+([\d:.,]+)\s+(.*)")
@@ -30,7 +29,7 @@ def read_logger_file(path: Path, date_order: str | None = None) -> LoggerFile | 
     """None if it is not in one of these formats."""
     if path.stat().st_size > _LARGEST_BYTES:
         raise InstrumentError("logger_too_large", file=str(path))
-    text = re.sub(r"[ \t]*(\r\n?|\n)", "\n", decode(path.read_bytes()))
+    text = re.sub(r"[ \t]*(\r\n?|\n)", "\n", _decode(path.read_bytes()))
     opening = text[:3000].lstrip()
     try:
         if "<Body_xle" in opening:
@@ -48,6 +47,15 @@ def read_logger_file(path: Path, date_order: str | None = None) -> LoggerFile | 
     except (ValueError, IndexError, KeyError, StopIteration, ElementTree.ParseError, csv.Error):
         raise InstrumentError("logger_damaged", file=str(path)) from None
     return None
+
+
+def _decode(content: bytes) -> str:
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("gb18030" if re.search(rb"[\x81-\xfe]{4}", content) else "cp1252", "replace")
 
 
 def _figures(cells: list[str]) -> np.ndarray:

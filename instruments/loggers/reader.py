@@ -1,38 +1,28 @@
 """A logger's file or a plain table, as readings."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import pandas as pd
 
 from instruments.connection import KPA_PER_M
-from instruments.errors import InstrumentError
+from instruments.errors import InstrumentError, Note
 from instruments.loggers import pressure
 from instruments.loggers.formats import LoggerFile, read_logger_file
-from instruments.loggers.table import Opener, open_sheets, read_table
+from instruments.loggers.table import read_table
 from instruments.notation import units
 from instruments.rig import Column, Logger
 
 
-class Note(NamedTuple):
-    """Something that was assumed. Like a failure it has a code, and no words."""
-
-    code: str
-    values: dict[str, Any]
-
-
-def read_log(logger: Logger, opener: Opener = open_sheets) -> tuple[pd.DataFrame, list[Note]]:
+def read_log(logger: Logger) -> tuple[pd.DataFrame, list[Note]]:
     """The readings, with a column `pump`."""
     log = read_logger_file(logger.file, logger.date_order)
     notes: list[Note] = []
     if logger.columns:
-        quantities = {heading: column.quantity for heading, column in logger.columns.items()}
-        log = log or read_table(logger.file, quantities, logger.time, logger.date_order, opener)
-        frame = _mapped(logger, log)
+        frame = _mapped(logger, log or read_table(logger))
     else:
         frame, notes = _levels(logger, _known(log, logger.file))
     if logger.clock_offset_s:
-        notes.append(Note("clock_offset", {"file": logger.file.name, "offset": logger.clock_offset_s}))
+        notes.append(Note("clock_offset", file=logger.file.name, offset=logger.clock_offset_s))
     return frame.assign(
         time=frame["time"].astype("datetime64[ms]") + pd.Timedelta(seconds=logger.clock_offset_s)
     ), notes
@@ -50,9 +40,9 @@ def _levels(logger: Logger, log: LoggerFile) -> tuple[pd.DataFrame, list[Note]]:
     if logger.baro:
         barometer = _known(read_logger_file(logger.baro, logger.date_order), logger.baro)
         air = pressure.pressure_of(barometer, logger.baro.name, of_air=True)
-    notes = [Note("logger_channel", {"file": name, "channel": water.channel})]
-    notes += [Note("old_solinst", {"offset": each.offset_m}) for each in (water, air) if each and each.offset_m]
-    notes += [] if water.is_absolute else [Note("compensated", {"file": name})]
+    notes = [Note("logger_channel", file=name, channel=water.channel)]
+    notes += [Note("old_solinst", offset=each.offset_m) for each in (water, air) if each and each.offset_m]
+    notes += [] if water.is_absolute else [Note("compensated", file=name)]
     return pressure.level_readings(water, air, name, str(logger.baro)).assign(pump=logger.pump), notes
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from instruments.notation.units import fold
 
+BLANKS = {"", *"无 空 未测 缺测 缺 不详 未知 暂无 未填 待测 n/a na nan none null nil".split()}  # noqa: SIM905
 # A figure that can only have a decimal point, and one that can only have a decimal comma.
 POINT_EVIDENCE = r"^\D*(0\.\d+|\d+\.\d\d?|\d+\.\d{4,}|\d{4,}\.\d+|\d+(,\d{3})+\.\d+|\d+(,\d{3}){2,})([^\d.,].*)?$"
 COMMA_EVIDENCE = r"^\D*(0,\d+|\d+,\d\d?|\d+,\d{4,}|\d{4,},\d+|\d+(\.\d{3})+,\d+|\d+(\.\d{3}){2,})([^\d.,].*)?$"
@@ -83,3 +84,7 @@ def decimal_mark(own: set[str], others: Iterable[set[str]], separator: str) -> s
         return next(iter(shown))
     # Semicolons are what a system with decimal commas writes between cells.
     return None if shown or separator == ";" else "."
+
+
+def is_blank(text: str) -> bool:
+    return fold(text).strip().strip("-—–/\\_.…一") in BLANKS and text != "一"

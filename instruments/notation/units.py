@@ -17,7 +17,6 @@ _KIND_BY_ENDING = (
     *(("water_meter_start", "volume"), ("water_meter_end", "volume"), ("_constant", "pulse_rate")),
     *(("energy_meter_start", "energy"), ("energy_meter_end", "energy"), ("_power", "power"), ("_head", "length")),
 )
-STANDARD_UNIT = "="  # the column's own
 BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
 PER_YEAR = re.compile(r"(?:/|·)(?:a|y|yr|year|年)$")
 

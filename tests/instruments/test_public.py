@@ -45,6 +45,9 @@ def test_a_silent_meter_gives_a_status():
         (lambda: instruments.read_meter("keller", "loop://", adress=1), "bad_key.*adress"),
         (lambda: instruments.record([], 1), "instruments"),
         (lambda: instruments.record([LEVEL], 1, interval_s=0), "interval_s"),
+        (lambda: instruments.record(LEVEL, 1), "instruments"),
+        (lambda: instruments.read_meter("mine", "loop://", profile=__file__), "not_toml"),
+        (lambda: instruments.read_logger("absent.csv"), "cannot_read.*absent"),
         (lambda: instruments.load_test("absent.sqlite"), "no_such_test"),
         (lambda: instruments.read_logger(__file__), "unknown_logger"),
         (lambda: instruments.read_logger(__file__, columns={"a": "flwo"}), "bad_key.*flow_m3h"),
@@ -55,13 +58,14 @@ def test_a_wrong_call_names_its_cause(call, said):
         call()
 
 
-def test_a_recorded_run_is_a_test_file_that_can_be_loaded_and_added_to(tmp_path):
+def test_a_recorded_run_is_a_test_file_that_can_be_loaded_and_audited(tmp_path):
     path = tmp_path / "new" / "run.sqlite"
     first = instruments.record([LEVEL, LEVEL], 0, path=path)
     assert first["instrument"].tolist() == ["level_transmitter", "level_transmitter#2"]
     assert first["value"].tolist() == pytest.approx([simulator.PROBE_DEPTH_M - simulator.STATIC_LEVEL_M] * 2, abs=0.1)
-    second = instruments.record([LEVEL], 0.1, interval_s=0.02, path=path)
-    pd.testing.assert_frame_equal(instruments.load_test(path), pd.concat([first, second], ignore_index=True))
+    with pytest.raises(instruments.InstrumentError, match="test_exists"):
+        instruments.record([LEVEL], 0, path=path)
+    pd.testing.assert_frame_equal(instruments.load_test(path), first)
     assert audit_survey(path).results["dynamic_level_m"].iloc[0] == pytest.approx(simulator.STATIC_LEVEL_M, abs=0.1)
 
 

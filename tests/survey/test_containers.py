@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from audit import InputError, audit_survey
-from audit.survey.containers import limits
+from instruments.tables import limits
 
 MESSY = Path(__file__).with_name("messy")
 HEADINGS = ["井号", "流量(m³/h)", "净扬程(m)", "输入功率(kW)"]

@@ -10,11 +10,12 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from audit.core.table import CHOICE_COLUMNS, PLACE_COLUMNS, TEXT_COLUMNS, column_letters
+from audit.core.table import CHOICE_COLUMNS, PLACE_COLUMNS, TEXT_COLUMNS
 from audit.core.wording import say
 from audit.programme.outcome import Audit
 from audit.report.sheets.xlsx import Sheet, write_workbook
 from audit.report.words import basis, formats
+from instruments.tables.grid import column_letters
 
 _RANGES = {
     **{"flow_m3h": (0.1, 500_000), "static_level_m": (0, 1000), "dynamic_level_m": (0, 1000)},

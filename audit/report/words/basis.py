@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from audit.core.table import SheetReading, column_letters
+from audit.core.table import SheetReading
 from audit.core.wording import Message, say
 from audit.programme.outcome import Audit
 from audit.report.words import formats
 from audit.settings import Settings
+from instruments.tables.grid import column_letters
 
 
 def currency(settings: Settings, lang: str) -> str:

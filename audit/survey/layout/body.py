@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.survey.containers.grid import Grid
 from audit.survey.layout.header import FIGURE, REMARK, Header, recognised
 from audit.survey.meaning.headings import WORD_COLUMNS, Headings
-from audit.survey.meaning.values import is_blank
+from instruments.notation.figures import is_blank
 from instruments.notation.units import fold
+from instruments.tables.grid import Grid
 
 _TOTAL = (
     r"(?i)(^|[\s县区镇乡村道站页组])(小\s*计|合\s*计|总\s*计|共\s*计|累\s*计|汇\s*总|平\s*均值?|均\s*值|最大值|最小值)"

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audit.core.table import column_letters
-from audit.survey.containers.grid import Grid
 from audit.survey.meaning.headings import Headings
-from audit.survey.meaning.values import is_blank
+from instruments.notation.figures import is_blank
 from instruments.notation.units import fold, is_unit, key
+from instruments.tables.grid import Grid, column_letters
 
 SEARCHED_ROWS = 60
 _MOST_HEADING_ROWS = 3  # above or below the main one

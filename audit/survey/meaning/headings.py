@@ -11,6 +11,7 @@ from audit.survey.meaning.vocabulary import vocabulary
 from instruments.notation.units import BRACKETS, PER_YEAR, canonical, factor, fold, is_unit, key
 
 IGNORE = "ignore"
+STANDARD_UNIT = "="  # the column's own
 WORD_COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, "bare_material")
 _AS_NAMEPLATE = {
     "flow_m3h": "rated_flow_m3h",

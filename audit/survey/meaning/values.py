@@ -10,30 +10,7 @@ from instruments.notation.dates import parse_date
 from instruments.notation.figures import Quantity, parse_quantity
 from instruments.notation.units import fold, key
 
-BLANKS = {
-    "",
-    "无",
-    "空",
-    "未测",
-    "缺测",
-    "缺",
-    "不详",
-    "未知",
-    "暂无",
-    "未填",
-    "待测",
-    "n/a",
-    "na",
-    "nan",
-    "none",
-    "null",
-    "nil",
-}
 DITTO = r'(?i)^(同上|同前|〃|″|"|”|ditto)$'
-
-
-def is_blank(text: str) -> bool:
-    return fold(text).strip().strip("-—–/\\_.…一") in BLANKS and text != "一"
 
 
 def parse_ratio(text: str) -> Quantity:

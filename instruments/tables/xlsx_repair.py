@@ -9,8 +9,8 @@ import re
 import numpy as np
 from openpyxl.utils import column_index_from_string
 
-from audit.survey.containers.grid import NO_STORED_VALUE
-from audit.survey.containers.limits import LIMITS, require_within
+from instruments.tables.grid import NO_STORED_VALUE
+from instruments.tables.limits import LIMITS, require_within
 
 _CELL = re.compile(rb"<((?:\w+:)?)c\s([^>]*?)(?:/>|>(.*?)</\1c>)", re.DOTALL)
 _REFERENCE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")

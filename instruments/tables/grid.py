@@ -9,9 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from audit.core.table import column_letters
-from audit.core.wording import Message
-from audit.survey.containers.limits import require_within
+from instruments.errors import Note
+from instruments.tables.limits import require_within
 
 NO_STORED_VALUE = "\ufdd0"  # stands for a formula that was never calculated; no text holds this code point
 TEXT, NUMBER, DATE = range(3)
@@ -74,7 +73,7 @@ class Grid:
     row_numbers: np.ndarray  # ascending; blank rows may be left out
     column_numbers: np.ndarray
     merges: list[Merge] | None = None  # None where the container cannot tell
-    notes: list[Message] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     separator: str = ""
     cut_row: int = 0  # the last row of a text file, if it ends in mid-line
     across: bool = False
@@ -117,3 +116,12 @@ def sparse_grid(file: str, sheet: str, rows: Mapping[int, Mapping[int, Any]], me
     require_within("workbook_cells", len(row_numbers) * len(column_numbers), file)
     columns = [typed_cells([rows[row].get(column, "") for row in row_numbers]) for column in column_numbers]
     return Grid(file, sheet, columns, np.array(row_numbers, int), np.array(column_numbers, int), merges)
+
+
+def column_letters(number: int) -> str:
+    """A column as a spreadsheet names it.
+
+    >>> column_letters(1), column_letters(28), column_letters(16384)
+    ('A', 'AB', 'XFD')
+    """
+    return column_letters((number - 1) // 26) + chr(ord("A") + (number - 1) % 26) if number > 0 else ""

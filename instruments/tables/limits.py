@@ -1,6 +1,6 @@
 """How large a file may be. Each limit is above real use, and keeps a wrong file from exhausting the machine."""
 
-from audit.core.wording import InputError, Message
+from instruments.errors import InstrumentError, Note
 
 MIB = 2**20
 LIMITS = {
@@ -17,5 +17,5 @@ LIMITS = {
 
 def require_within(limit: str, amount: float, file: str) -> None:
     if amount > LIMITS[limit]:
-        what = Message(f"reading.limit_{limit}", limit=LIMITS[limit])
-        raise InputError("reading.too_large", file=file, what=what)
+        what = Note(f"limit_{limit}", limit=LIMITS[limit])
+        raise InstrumentError("too_large", file=file, what=what)

@@ -9,10 +9,10 @@ from html.parser import HTMLParser
 from typing import Any
 from xml.etree import ElementTree
 
-from audit.core.wording import InputError
-from audit.survey.containers.decoding import decode
-from audit.survey.containers.grid import NO_STORED_VALUE, Grid, Merge, sparse_grid
-from audit.survey.containers.limits import LIMITS, require_within
+from instruments.errors import InstrumentError
+from instruments.tables.decoding import decode
+from instruments.tables.grid import NO_STORED_VALUE, Grid, Merge, sparse_grid
+from instruments.tables.limits import LIMITS, require_within
 
 
 class _Sheet:
@@ -82,10 +82,10 @@ def read_html(text: str, file: str) -> list[Grid]:
     parser = _HtmlTables()
     parser.feed(text)
     if parser.unclosed:
-        raise InputError("reading.damaged", file=file)
+        raise InstrumentError("damaged", file=file)
     sheets = [sheet for sheet in parser.sheets if sheet.rows]
     if not sheets and "<frameset" in text.lower():
-        raise InputError("reading.frameset", file=file)
+        raise InstrumentError("frameset", file=file)
     for number, sheet in enumerate(sheets, 1):
         sheet.name = f"#{number}" if len(sheets) > 1 else ""
     return [sheet.grid(file) for sheet in sheets]
@@ -102,11 +102,11 @@ def read_mhtml(content: bytes, file: str) -> list[Grid]:
 
 def _tree(text: str, file: str) -> ElementTree.Element:
     if "<!ENTITY" in text:  # no spreadsheet has any, and they can expand without bound
-        raise InputError("reading.not_a_table", file=file)
+        raise InstrumentError("not_a_table", file=file)
     try:
         return ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text, count=1))
     except ElementTree.ParseError:
-        raise InputError("reading.damaged", file=file) from None
+        raise InstrumentError("damaged", file=file) from None
 
 
 def _attributes(element: ElementTree.Element) -> dict[str, str]:

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import python_calamine as calamine
 
-from audit.core.wording import InputError, Message
-from audit.survey.containers.grid import Grid, typed_cells
-from audit.survey.containers.limits import require_within
-from audit.survey.containers.xlsx_repair import padded_styles, repair
+from instruments.errors import InstrumentError, Note
+from instruments.tables.grid import Grid, typed_cells
+from instruments.tables.limits import require_within
+from instruments.tables.xlsx_repair import padded_styles, repair
 
 _WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml$", re.IGNORECASE)
 _STYLES = "xl/styles.xml"
@@ -28,7 +28,7 @@ def read_xlsx(archive: zipfile.ZipFile, path: Path, file: str) -> list[Grid]:
         if repaired is not xml:
             mended[name] = repaired
         if strays:
-            notes.append(Message("reading.stray_cells", cells=", ".join(strays[:20])))
+            notes.append(Note("stray_cells", cells=", ".join(strays[:20])))
         del xml, repaired
     try:
         return list(_read(_with(archive, mended) if mended else path, file, notes))
@@ -44,7 +44,7 @@ def read_xls(path: Path, file: str) -> list[Grid]:
     except calamine.CalamineError as error:
         is_locked = isinstance(error, calamine.PasswordError)
         if is_locked or "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
-            raise InputError("reading.encrypted", file=file) from None
+            raise InstrumentError("encrypted", file=file) from None
         raise
 
 
@@ -57,7 +57,7 @@ def _with(archive: zipfile.ZipFile, replacements: dict[str, bytes]) -> io.BytesI
     return buffer
 
 
-def _read(source: Path | io.BytesIO, file: str, notes: list[Message]) -> Iterator[Grid]:
+def _read(source: Path | io.BytesIO, file: str, notes: list[Note]) -> Iterator[Grid]:
     # From a stream, so that the kind of workbook is told by content and not by its name.
     with source.open("rb") if isinstance(source, Path) else source as stream:
         workbook = calamine.CalamineWorkbook.from_filelike(stream)
@@ -65,7 +65,7 @@ def _read(source: Path | io.BytesIO, file: str, notes: list[Message]) -> Iterato
         if about.typ != calamine.SheetTypeEnum.WorkSheet:
             continue
         if about.visible != calamine.SheetVisibleEnum.Visible:
-            yield Grid(file, about.name, [], np.array([]), np.array([]), notes=[Message("reading.hidden_sheet")])
+            yield Grid(file, about.name, [], np.array([]), np.array([]), notes=[Note("hidden_sheet")])
             continue
         sheet = workbook.get_sheet_by_index(index)
         if sheet.start is None:

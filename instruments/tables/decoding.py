@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from audit.core.wording import InputError, Message
+from instruments.errors import InstrumentError, Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,7 +27,7 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def decode(content: bytes, file: str, chosen: str | None = None) -> tuple[str, list[Message]]:
+def decode(content: bytes, file: str, chosen: str | None = None) -> tuple[str, list[Note]]:
     """The text, and a note where its encoding had to be told from the bytes."""
     encoding = marked_encoding(content[:SAMPLE_BYTES]) or chosen
     try:
@@ -35,13 +35,13 @@ def decode(content: bytes, file: str, chosen: str | None = None) -> tuple[str, l
     except UnicodeError as error:
         if encoding or _mostly_utf8(content):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError("reading.bad_encoding", file=file, encoding=encoding or "utf-8", line=line) from None
+            raise InstrumentError("bad_encoding", file=file, encoding=encoding or "utf-8", line=line) from None
     for encoding in _candidates(content):
         try:
-            return content.decode(encoding), [Message("reading.encoding", encoding=encoding)]
+            return content.decode(encoding), [Note("encoding", encoding=encoding)]
         except (UnicodeError, LookupError):
             continue
-    raise InputError("reading.bad_encoding", file=file, encoding="gb18030", line=1)
+    raise InstrumentError("bad_encoding", file=file, encoding="gb18030", line=1)
 
 
 def _mostly_utf8(content: bytes) -> bool:

@@ -12,16 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from audit.core.wording import InputError, Message
-from audit.survey.containers.grid import Grid, text_cells
-from audit.survey.containers.limits import require_within
+from instruments.errors import InstrumentError, Note
+from instruments.tables.grid import Grid, text_cells
+from instruments.tables.limits import require_within
 
 SEPARATORS = ("\t", ";", ",", "|", "，", "；")
 _SAMPLE_CHARACTERS = 100_000
 _LONGEST_LINE_BYTES = 2**22
 
 
-def read_delimited(text: str, file: str, notes: list[Message]) -> Grid:
+def read_delimited(text: str, file: str, notes: list[Note]) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text)
     if declared:
         text = text[declared.end() :]
@@ -89,7 +89,7 @@ def _parse(content: bytes, separator: str, width: int, file: str) -> tuple[list[
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
-        raise InputError("reading.not_a_table", file=file) from None
+        raise InstrumentError("not_a_table", file=file) from None
     columns = [column.combine_chunks() for column in table.columns]
     if not ragged:
         return columns, ragged
@@ -112,4 +112,4 @@ def _require_closed_quotes(columns: list[pa.Array], separator: str, file: str) -
     for column in columns:
         row = pc.index(pc.match_substring_regex(column, whole_line), True).as_py()
         if row >= 0:
-            raise InputError("reading.open_quote", file=file, row=row + 1)
+            raise InstrumentError("open_quote", file=file, row=row + 1)
