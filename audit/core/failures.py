@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from audit.core.wording import InputError, Message, topic
 from instruments.errors import InstrumentError, Note
 
-_TOPICS = ("instruments", "reading", "files")
+_TOPICS = ("instruments", "reading", "files", "containers")
 
 
 def worded(coded: InstrumentError | Note) -> Message:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from instruments.errors import InstrumentError, Note
 
@@ -14,6 +15,9 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 SAMPLE_BYTES = 2**16
+_FOREIGN_WORD = re.compile(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))")
+_SIGNS = "\u00a0°±²³µ·¹º¼½¾×÷«»"  # at home beside any script
+_USUAL_SCRIPTS = {"LATIN", "GREEK", "CYRILLIC", "ARABIC"}
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -31,17 +35,47 @@ def decode(content: bytes, file: str, chosen: str | None = None) -> tuple[str, l
     """The text, and a note where its encoding had to be told from the bytes."""
     encoding = marked_encoding(content[:SAMPLE_BYTES]) or chosen
     try:
-        return content.decode(encoding or "utf-8"), []
+        text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
         if encoding or _mostly_utf8(content):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InstrumentError("bad_encoding", file=file, encoding=encoding or "utf-8", line=line) from None
+    else:
+        if encoding or len(content) > 16 * SAMPLE_BYTES or not is_gbk_in_disguise(text):
+            return text, []
+        return content.decode("gb18030"), [Note("encoding", encoding="gb18030")]
     for encoding in _candidates(content):
         try:
             return content.decode(encoding), [Note("encoding", encoding=encoding)]
         except (UnicodeError, LookupError):
             continue
     raise InstrumentError("bad_encoding", file=file, encoding="gb18030", line=1)
+
+
+def is_gbk_in_disguise(text: str) -> bool:
+    """Whether text that was read as UTF-8 is GBK. A few Chinese characters can be valid as both, but make no words.
+
+    >>> is_gbk_in_disguise("谢庄".encode("gbk").decode()), is_gbk_in_disguise("φ200 m³ Pré")
+    (True, False)
+    """
+    if text.isascii() or re.search(r"[^\x00-\u07ff]", text):
+        return False
+    try:
+        text.encode().decode("gb2312")  # the everyday characters
+    except UnicodeError:
+        return False
+    return any(_is_garbled(word, bool(before or after)) for before, word, after in _FOREIGN_WORD.findall(text))
+
+
+def _is_garbled(word: str, touches_ascii_letter: bool) -> bool:
+    letters = [character for character in word if character not in _SIGNS]
+    if touches_ascii_letter and all(letter < "\u0370" for letter in letters):
+        return False  # accents in a Western word
+    if all(letter <= "\u00bf" for letter in letters):
+        return False  # signs such as those of money
+    scripts = {unicodedata.name(letter, "UNASSIGNED").split()[0] for letter in letters}
+    is_phonetic = any("\u0180" <= letter < "\u0370" for letter in letters)
+    return is_phonetic or len(scripts) > 1 or not scripts <= _USUAL_SCRIPTS
 
 
 def _mostly_utf8(content: bytes) -> bool:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from instruments.errors import InstrumentError, Note
-from instruments.tables.grid import Grid, text_cells
+from instruments.tables.grid import Grid, text_cells, unescape
 from instruments.tables.limits import require_within
 
 SEPARATORS = ("\t", ";", ",", "|", "，", "；")
@@ -25,6 +25,9 @@ def read_delimited(text: str, file: str, notes: list[Note]) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text)
     if declared:
         text = text[declared.end() :]
+    text = unescape(text)
+    if not (declared and declared[1] == "\t") and _tabs_are_padding(text[:_SAMPLE_CHARACTERS]):
+        text = _without_tabs(text)
     separator = declared[1] if declared else _separator(text[:_SAMPLE_CHARACTERS])
     if separator == " ":
         text, separator = re.sub(r"(?m)^ +| +$", "", text), "\t"
@@ -48,6 +51,27 @@ def read_delimited(text: str, file: str, notes: list[Note]) -> Grid:
     cells = [text_cells(columns.pop(0)) for _ in range(len(columns))]
     rows = np.arange(1, count + 1)
     return Grid(file, "", cells, rows, np.arange(1, len(cells) + 1), None, notes, separator, cut_row)
+
+
+def _tabs_are_padding(sample: str) -> bool:
+    """Exports put a tab beside a cell so that Excel keeps it as text. Such a tab never stands between two cells."""
+    if "\t" not in sample:
+        return False
+    without_tabs = sample.replace("\t", "")
+    sample = re.sub(r"\t[\t ]*", "\t", sample.replace('"', ""))
+    lines_by_tab = _usual_width(sample, "\t")[0]
+    for separator in SEPARATORS[1:]:
+        if _usual_width(without_tabs, separator)[0] >= max(1, 0.7 * lines_by_tab):
+            edge = re.escape(separator) + r"\r\n"
+            between_cells = re.findall(rf"(?<=[^{edge}])\t(?=[^{edge}])", sample)
+            if len(between_cells) <= sample.count("\t") / 20:
+                return True
+    return False
+
+
+def _without_tabs(text: str) -> str:
+    # A quote opens a cell only as its first character.
+    return text.lstrip("\t").replace('\n\t"', '\n"').replace("\t", " ")
 
 
 def _records(sample: str, separator: str) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """A sheet of any container as columns of text, with what the container knew about its cells."""
 
 import datetime
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -13,8 +14,16 @@ from instruments.errors import Note
 from instruments.tables.limits import require_within
 
 NO_STORED_VALUE = "\ufdd0"  # stands for a formula that was never calculated; no text holds this code point
+TOO_LARGE_TO_SHOW = "#####"  # as Excel shows a time beyond its range
+MOST_DAYS = datetime.timedelta.max.days
 TEXT, NUMBER, DATE = range(3)
-_SPACES = " \t\r\n\u00a0\u3000\u200b\ufeff\x1a"
+# Spaces, control characters, and marks of direction and joining: first and last code points.
+_UNSEEN_RANGES = (
+    *((0x00, 0x20), (0x7F, 0xA0), (0xAD, 0xAD), (0x61C, 0x61C), (0x200B, 0x200F)),
+    *((0x2028, 0x202F), (0x2060, 0x206F), (0x3000, 0x3000), (0xFEFF, 0xFEFF)),
+)
+_UNSEEN = "".join(chr(code) for first, last in _UNSEEN_RANGES for code in range(first, last + 1))
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _NUMBERS = {float, int, np.float64, np.int64}
 
 Merge = tuple[int, int, int, int]  # top, left, bottom, right; as the sheet numbers them, from 1
@@ -37,8 +46,26 @@ class Cells:
         return pc.binary_length(self.text).to_numpy() > 0
 
 
+def trim(text: str) -> str:
+    return text.strip(_UNSEEN)
+
+
+def unescape(text: str) -> str:
+    """Excel spells an unprintable character as _x001F_, and exports from it keep the spelling."""
+
+    def character(escape: re.Match[str]) -> str:
+        meant = chr(int(escape[1], 16))
+        if meant not in _UNSEEN:
+            return escape[0]
+        return " " if meant in "\t\r\n" else meant  # these would split a line of a text file
+
+    # A single character is found far faster than a pattern, and mostly only the headings have underscores.
+    end = text.rfind("_") + 1
+    return _ESCAPE.sub(character, text[:end]) + text[end:] if text.find("_x", 0, end) >= 0 else text
+
+
 def text_cells(text: pa.Array) -> Cells:
-    return Cells(pc.utf8_trim(text, _SPACES), np.broadcast_to(np.int8(TEXT), len(text)))
+    return Cells(pc.utf8_trim(text, _UNSEEN), np.broadcast_to(np.int8(TEXT), len(text)))
 
 
 def typed_cells(values: Sequence[Any]) -> Cells:
@@ -55,7 +82,9 @@ def typed_cells(values: Sequence[Any]) -> Cells:
     for position in np.flatnonzero(kinds == DATE):
         held[position] = _spell(held[position])
     text = pc.if_else(is_number, figures, pa.array(held, pa.string()))
-    return Cells(pc.utf8_trim(text, _SPACES), kinds.astype(np.int8))
+    if b"_x" in bytes(text.buffers()[2] or b""):
+        text = pa.array(map(unescape, text.to_pylist()), pa.string())
+    return Cells(pc.utf8_trim(text, _UNSEEN), kinds.astype(np.int8))
 
 
 def _spell(value: Any) -> str:
@@ -77,6 +106,10 @@ class Grid:
     separator: str = ""
     cut_row: int = 0  # the last row of a text file, if it ends in mid-line
     across: bool = False
+    # As the sheet numbers them, and only those that hold something.
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    struck: frozenset[tuple[int, int]] = frozenset()  # row and column
 
     @property
     def place(self) -> str:
@@ -105,8 +138,17 @@ class Grid:
         kinds = np.array([column.kinds for column in self.columns]).T
         columns = [Cells(pa.array(self.row(row), pa.string()), kinds[row]) for row in range(len(self.row_numbers))]
         merges = self.merges and [(left, top, right, bottom) for top, left, bottom, right in self.merges]
-        swapped = {"row_numbers": self.column_numbers, "column_numbers": self.row_numbers}
-        return replace(self, columns=columns, merges=merges, across=True, **swapped)  # type: ignore[arg-type]
+        return replace(
+            self,
+            columns=columns,
+            row_numbers=self.column_numbers,
+            column_numbers=self.row_numbers,
+            merges=merges,
+            across=True,
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
+            struck=frozenset((column, row) for row, column in self.struck),
+        )
 
 
 def sparse_grid(file: str, sheet: str, rows: Mapping[int, Mapping[int, Any]], merges: list[Merge]) -> Grid:

@@ -6,8 +6,9 @@ MIB = 2**20
 LIMITS = {
     "text_mib": 1024,
     "workbook_mib": 200,
-    "markup_mib": 100,  # HTML, MHTML, 2003 XML and the inside of an ods file
+    "markup_mib": 100,  # HTML, MHTML, 2003 XML and the inside of an ods or Word file
     "unpacked_mib": 700,
+    "archive_members": 5_000,
     "rows": 6_000_000,
     "columns": 1_000,
     "workbook_cells": 20_000_000,
