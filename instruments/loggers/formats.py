@@ -30,22 +30,55 @@ def read_logger_file(path: Path, date_order: str | None = None) -> LoggerFile | 
     if path.stat().st_size > _LARGEST_BYTES:
         raise InstrumentError("logger_too_large", file=str(path))
     text = re.sub(r"[ \t]*(\r\n?|\n)", "\n", _decode(path.read_bytes()))
-    opening = text[:3000].lstrip()
     try:
-        if "<Body_xle" in opening:
-            return _xle(text, date_order)
-        if opening.startswith("Data file for DataLogger"):
-            return _sections(text, date_order)
-        if opening.lstrip('"').startswith("TOA5"):
-            return _toa5(text.splitlines())
-        if re.search(r"Plot Title|绘图标题|Date Time, GMT", opening):
-            return _hobo(text.splitlines(), date_order)
-        if re.match(r"Serial.number", opening, re.IGNORECASE):
-            return _solinst_csv(text, date_order)
+        match _recognise(text):
+            case "xle":
+                return _xle(text, date_order)
+            case "sections":
+                return _sections(text, date_order)
+            case "toa5":
+                return _toa5(text.splitlines())
+            case "hobo":
+                return _hobo(text.splitlines(), date_order)
+            case "solinst_csv":
+                return _solinst_csv(text, date_order)
     except InstrumentError as error:
         raise InstrumentError(error.code, file=str(path), **error.values) from None
     except (ValueError, IndexError, KeyError, StopIteration, ElementTree.ParseError, csv.Error):
         raise InstrumentError("logger_damaged", file=str(path)) from None
+    return None
+
+
+def _recognise(text: str) -> str | None:
+    opening = text[:3000].lstrip()
+    if "<Body_xle" in opening:
+        return "xle"
+    if opening.startswith("Data file for DataLogger"):
+        return "sections"
+    if opening.lstrip('"').startswith("TOA5"):
+        return "toa5"
+    if re.search(r"Plot Title|绘图标题|Date Time, GMT", opening):
+        return "hobo"
+    if re.match(r"Serial.number", opening, re.IGNORECASE):
+        return "solinst_csv"
+    return None
+
+
+def logger_maker(head: bytes) -> str | None:
+    """Whose logger wrote the file that begins so. None for any other file."""
+    text = _decode(head.rpartition(b"\n")[0] or head)  # whole lines, so that no character is cut in two
+    match _recognise(text):
+        case "xle":
+            return "Solinst"
+        case "sections":
+            return "Diver" if "[Logger settings]" in text else "Solinst"
+        case "toa5":
+            return "Campbell TOA5"
+        case "hobo":
+            return "HOBO"
+        # A table of wells may begin with the same words, as the first of its headings.
+        case "solinst_csv" if re.match(r"\s*Serial.number[^,;\t\n]*[,;\t\d \r]*\n", text, re.IGNORECASE):
+            return "HOBO" if "GMT" in text[:3000] else "Solinst"
     return None
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from pathlib import Path, PurePath, PurePosixPath
 from typing import TypeAlias
 
 from audit.core.tomlfile import read_toml
@@ -13,8 +13,10 @@ Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 # In a folder these are looked at, and photos and letters are not. A file named outright is always looked at.
 _SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".et", ".ods"),
-    *(".htm", ".html", ".mht", ".mhtml", ".xml", ".sqlite", ".sqlite3", ".db"),
+    *(".htm", ".html", ".mht", ".mhtml", ".xml", ".sqlite", ".sqlite3", ".db", ".docx", ".zip"),
+    *(".doc", ".wps", ".rar", ".7z", ".xlsb"),  # not read, but taken so that they are listed as unread
 }
+_PAGE_FOLDERS = (".files", "_files")  # a web page keeps its pictures and styles in a folder beside it
 _OUR_OUTPUT = ("results.csv", "problems.csv")
 _OUR_FILES = {*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"}
 
@@ -36,21 +38,37 @@ def _walk(folder: Path, named: bool = False) -> Iterator[Path]:
     if is_output and not named:
         return
     for path in sorted(folder.iterdir()):
-        if path.name.startswith((".", "~$", "__MACOSX")) or (is_output and _is_ours(path)):
+        if _is_litter(path.name) or (is_output and _is_ours(path)):
             continue
         if path.is_dir():
-            # A web page keeps its pictures and styles in a folder beside it.
-            if not path.is_symlink() and not path.name.endswith((".files", "_files")):
+            if not path.is_symlink() and not path.name.endswith(_PAGE_FOLDERS):
                 yield from _walk(path)
-        elif path.suffix.lower() in _SUFFIXES or _is_a_whole_test(path):
+        elif path.suffix.lower() in _SUFFIXES or (path.suffix.lower() == ".toml" and is_a_whole_test(path)):
             yield path
 
 
-def _is_a_whole_test(path: Path) -> bool:
+def walk_names(files: list[PurePosixPath]) -> Iterator[PurePosixPath]:
+    """Of the files in an archive, those that a walk would take, and TOML files, which their names do not settle."""
+    present = set(files)
+    outputs = {file.parent for file in files if all(file.parent / name in present for name in _OUR_OUTPUT)}
+    for file in files:
+        if any(_is_litter(part) for part in file.parts if part != ".."):
+            continue
+        if any(folder.name.endswith(_PAGE_FOLDERS) or (folder.name and folder in outputs) for folder in file.parents):
+            continue
+        if file.suffix.lower() in (*_SUFFIXES, ".toml") and not (file.parent in outputs and _is_ours(file)):
+            yield file
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX")) or name.lower() == "thumbs.db"
+
+
+def is_a_whole_test(path: Path) -> bool:
     """A rig with no instruments. Other TOML files are settings, cases, or rigs whose test is an SQLite file."""
-    tables = read_toml(path) if path.suffix.lower() == ".toml" else {}
+    tables = read_toml(path)
     return bool(tables.keys() & {"well", "pumps", "hand", "loggers"}) and not tables.get("instruments")
 
 
-def _is_ours(path: Path) -> bool:
+def _is_ours(path: PurePath) -> bool:
     return path.name in _OUR_FILES or path.stem in ("summary", "screening", "wells", "stations")
