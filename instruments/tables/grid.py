@@ -16,6 +16,7 @@ from instruments.tables.limits import require_within
 NO_STORED_VALUE = "\ufdd0"  # stands for a formula that was never calculated; no text holds this code point
 TOO_LARGE_TO_SHOW = "#####"  # as Excel shows a time beyond its range
 MOST_DAYS = datetime.timedelta.max.days
+EARLIEST_DAY = -1e11  # calamine gives up on a date before it, and gives other impossible dates as numbers
 TEXT, NUMBER, DATE = range(3)
 # Spaces, control characters, and marks of direction and joining: first and last code points.
 _UNSEEN_RANGES = (

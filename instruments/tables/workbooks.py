@@ -30,7 +30,7 @@ _Rows = list[list[Any]]
 
 
 class _HugeTime(Exception):
-    """A number that is shown as a duration, and is too large to be one."""
+    """A number that is shown as a date or a duration, and is too large to be one."""
 
 
 def read_xlsx(archive: zipfile.ZipFile, path: Path, file: str) -> list[Grid]:

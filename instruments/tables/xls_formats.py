@@ -8,7 +8,7 @@ import xlrd
 from openpyxl.styles.numbers import is_timedelta_format
 from xlrd.compdoc import CompDoc
 
-from instruments.tables.grid import MOST_DAYS, TOO_LARGE_TO_SHOW
+from instruments.tables.grid import EARLIEST_DAY, MOST_DAYS, TOO_LARGE_TO_SHOW
 from instruments.tables.marks import LEAST_CHARACTERS, LEAST_POINTS, Marks, Run
 
 _TWIPS_IN_A_POINT, _WIDTH_UNITS_IN_A_CHARACTER = 20, 256
@@ -96,5 +96,5 @@ def _value(book: xlrd.Book, cell: Any) -> Any:
     try:
         moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
     except OverflowError:  # as calamine has it: 20240512 typed into a date's cell still means something
-        return cell.value
+        return TOO_LARGE_TO_SHOW if cell.value < EARLIEST_DAY else cell.value
     return moment.time() if cell.value < 1 else moment.date() if cell.value % 1 == 0 else moment

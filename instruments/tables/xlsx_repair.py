@@ -8,10 +8,10 @@ import html
 import re
 
 import numpy as np
-from openpyxl.styles.numbers import is_timedelta_format
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string
 
-from instruments.tables.grid import MOST_DAYS, NO_STORED_VALUE, TOO_LARGE_TO_SHOW
+from instruments.tables.grid import EARLIEST_DAY, MOST_DAYS, NO_STORED_VALUE, TOO_LARGE_TO_SHOW
 from instruments.tables.limits import LIMITS, require_within
 from instruments.tables.marks import Place, is_below
 from instruments.tables.xlsx_cells import CELL, VALUE, cells_mention
@@ -20,7 +20,7 @@ _REFERENCE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _ATTRIBUTE = re.compile(rb'(\w+)="([^"]*)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>]")
 _FORMULA_WITHOUT_VALUE = re.compile(rb"f>(?:<v ?/>|<v></v>)?</c>|f>\s*<\w+:v ?/>|f></\w+:c>")
-_BUILT_IN_DURATION = b"46"  # [h]:mm:ss
+_BUILT_IN_TIMES = {b"%d" % number: b"[h]:mm:ss" if number == 46 else b"yyyy" for number in (*range(14, 23), 45, 46, 47)}
 # A cell is stray if it lies beyond so many empty rows or columns, with hardly anything else out there.
 _GAP_ROWS, _GAP_COLUMNS, _MOST_STRAYS = 5000, 100, 20
 
@@ -44,18 +44,19 @@ def padded_styles(styles: bytes) -> dict[bytes, int]:
 
 
 def without_huge_times(xml: bytes, styles: bytes) -> bytes:
-    """The sheet with text in place of each duration too long for Python. calamine gives a huge date as its number."""
-    is_duration = {_BUILT_IN_DURATION: True}
-    is_duration |= {
-        name: is_timedelta_format(html.unescape(code.decode())) for name, code in _number_formats(styles).items()
-    }
-    duration_styles = {style for style, name in _formats_used(styles).items() if is_duration.get(name)}
+    """The sheet with text in place of each duration or date that is too large for calamine."""
+    formats = _BUILT_IN_TIMES | _number_formats(styles)
+    codes = {style: html.unescape(formats.get(name, b"").decode()) for style, name in _formats_used(styles).items()}
+    durations = {style for style, code in codes.items() if is_timedelta_format(code)}
+    dates = {style for style, code in codes.items() if is_date_format(code)}
 
     def mend(cell: re.Match[bytes]) -> bytes:
         about, value = dict(_ATTRIBUTE.findall(cell[2])), VALUE.search(cell[3] or b"")
-        if not value or about.get(b"t", b"n") != b"n" or about.get(b"s", b"0") not in duration_styles:
+        if not value or about.get(b"t", b"n") != b"n":
             return cell[0]
-        if is_below(value[1].lstrip(b"-"), MOST_DAYS):
+        style = about.get(b"s", b"0")
+        is_too_long = style in durations and not is_below(value[1].lstrip(b"-"), MOST_DAYS)
+        if not (is_too_long or (style in dates and is_below(value[1], EARLIEST_DAY))):
             return cell[0]
         return _text_cell(cell[1], about.get(b"r", b""), TOO_LARGE_TO_SHOW.encode())
 

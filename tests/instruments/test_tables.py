@@ -234,8 +234,9 @@ def test_a_formula_that_was_filled_along(path):
     assert rows(read_grids(path)[0])[0][3:] == ["0", NO_STORED_VALUE]
 
 
-@pytest.mark.parametrize("shown_as", ["[h]:mm", "[h]:mm:ss", "[mm]:ss"])
-@pytest.mark.parametrize("huge", [13800138000, -13800138000, 1e9, 1e300])
+@pytest.mark.parametrize(
+    ("shown_as", "huge"), [("[h]:mm", 13800138000), ("[h]:mm:ss", -1e9), ("[mm]:ss", 1e300), ("yyyy-mm-dd", -1e15)]
+)
 @pytest.mark.parametrize("is_old", [False, True])
 def test_a_huge_time_is_one_bad_cell(path, shown_as, huge, is_old):
     values = [(huge, shown_as), (1.5, "[h]:mm"), (datetime.date(2024, 5, 12), "yyyy-mm-dd"), (13800138000, "0")]
