@@ -9,7 +9,7 @@ import pytest
 from audit import audit_survey
 from audit.core.resources import SAMPLE_DATA
 from audit.fieldtest import hand
-from audit.survey.meaning.headings import targets
+from audit.survey.meaning.steps import targets
 from instruments.profile import built_in
 
 ROOT = Path(__file__).resolve().parents[1]

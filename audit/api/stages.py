@@ -39,7 +39,8 @@ def _diagnose_and_advise(verdicts: Verdicts, settings: Settings, progress: Progr
     catalogue = read_catalogue(settings.retrofit.catalogue) if settings.retrofit.catalogue else []
     diagnosis = Diagnosis(verdicts)
     adviser = Adviser(diagnosis, settings, catalogue)
-    valid, done = np.flatnonzero(verdicts.is_valid), 0
+    # Averages over a year say too little of how a set runs.
+    valid, done = np.flatnonzero(verdicts.is_valid & ~verdicts.measured.is_estimate), 0
     for rows in chunks(valid):
         progress(Message("retrofit.stage"), done, len(valid))
         adviser.consider(rows, diagnosis.examine(rows))

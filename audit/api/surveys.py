@@ -6,16 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from audit.api.inputs import read_survey
+from audit.api.inputs import read_parts, read_survey
 from audit.api.stages import assess
 from audit.core.progress import Progress, silent
-from audit.core.table import SheetReading
+from audit.core.table import SheetReading, Survey
 from audit.core.wording import InputError
 from audit.programme.outcome import Audit
 from audit.settings import Settings
 from audit.survey.containers.files import Paths
-from audit.survey.reader import Mappings, combine, read_frame, read_spreadsheets
-from instruments.store import is_test_file
+from audit.survey.reader import Mappings, combine, read_frame
 
 
 def run_audit(
@@ -43,16 +42,10 @@ class Check:
 
 def run_check(files: Sequence[Path], settings: Settings, mappings: Mappings = (), progress: Progress = silent) -> Check:
     """Also where the files are refused, so that the user sees what to correct."""
+    parts: list[Survey] = []
     try:
-        audit = run_audit(files, settings, mappings, progress=progress)
+        parts = read_parts(files, mappings, settings, progress)
+        audit = assess(combine(parts), settings, progress=progress)
     except InputError as refusal:
-        spreadsheets = (path for path in files if not is_test_file(path))
-        return Check([sheet for path in spreadsheets for sheet in _preview(path, settings, progress)], refusal)
+        return Check([part.sheets[0] for part in parts], refusal)
     return Check(audit.sheets, audit)
-
-
-def _preview(path: Path, settings: Settings, progress: Progress) -> list[SheetReading]:
-    try:
-        return [part.sheets[0] for part in read_spreadsheets([path], (), settings, progress, is_preview=True)]
-    except InputError as refusal:
-        return [SheetReading(str(path), notes=(refusal.message,))]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # These change a verdict or a saving, so they are told at once. The reports list the rest.
 WEIGHTY_ASSUMPTIONS = (
+    "estimate_from_totals",
     "lift_is_total_head",
     "lift_is_station_head",
     "lift_includes_pressure",
@@ -31,7 +32,7 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
     passed_over = [
         f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
         for sheet in audit.sheets
-        if sheet.notes and not sheet.was_read
+        if sheet.notes and not sheet.was_read and not sheet.is_lost
     ]
     warnings = [
         *passed_over[:20],
@@ -43,11 +44,13 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
         for sheet in audit.sheets
         if sheet.was_read
         for each in sheet.headings
-        if not each.column and each.heading
+        if each.is_unknown and each.heading
     )
     if ignored := list(dict.fromkeys(unknown)):
         warnings.append(say("survey.ignored", lang, headings=" | ".join(each[:30] for each in ignored[:40])))
-    if count := sum(len(flag.rows) for flag in audit.flags):
+    if count := sum(flag.key == "problems.open_question" for flag in audit.flags):
+        warnings.append(say("survey.open_questions", lang, count=count))
+    if count := sum(sheet.is_lost for sheet in audit.sheets) + sum(len(flag.rows) for flag in audit.flags):
         warnings.append(say("survey.problems", lang, count=count))
     if audit.programme:
         warnings.append(basis.cost_warning(audit.settings, audit.results["measures"].dropna().unique(), lang))

@@ -61,18 +61,20 @@ def check(files: tuple[Path, ...], lang: str, mappings: tuple[str, ...], **flags
     from audit.report.words import basis
 
     checked = run_check(files, options.chosen_settings(**flags), mappings)
-    if isinstance(audit := checked.outcome, InputError):
-        raise audit
-    for sheet in audit.sheets:
+    for sheet in checked.sheets:
         table = basis.reading_table([sheet], lang).drop(columns=["file", "sheet"])
         options.print_table(
             [say(f"columns.{name}", lang) for name in table], table.to_numpy().tolist(), f"{sheet.file} {sheet.sheet}"
         )
+    if isinstance(audit := checked.outcome, InputError):
+        raise audit
     problems = audit.problems(lang)
     shown = problems.head(_MOST_PRINTED)[["severity", "file", "sheet", "source_row", "cell", "well_id", "message"]]
     if len(shown):
         shown["severity"] = [say(f"choices.{each}", lang) for each in shown["severity"]]
-        options.print_table([say(f"columns.{name}", lang) for name in shown], shown.to_numpy().tolist())
+        options.print_table(
+            [say(f"columns.{name}", lang) for name in shown], shown.astype(object).fillna("").to_numpy().tolist()
+        )
     if len(problems) > len(shown):
         click.echo(say("survey.more_to_check", lang, count=len(problems) - len(shown)))
     for line in (*basis.assumption_lines(audit, lang, WEIGHTY_ASSUMPTIONS), next(basis.headlines(audit, lang))):

@@ -11,6 +11,7 @@ from audit.core.table import numbers, texts
 from audit.core.wording import Message
 from audit.physics import energy
 
+OTHER_FUELS = ("petrol", "gas")  # no limit is set for these
 ROUTES_AGREE = 0.05
 # A clamp meter and a power factor read by eye are rougher than a power meter.
 CLAMP_AGREES = 0.10
@@ -24,6 +25,8 @@ class Measured(Arrays):
     power_kw: np.ndarray
     fuel_kg_h: np.ndarray
     is_diesel: np.ndarray
+    is_estimate: np.ndarray  # from totals of water and energy, and not from a test
+    has_rates: np.ndarray  # False where the totals' hours are unknown: flow and input are then only in proportion
 
     @property
     def energy_per_h(self) -> np.ndarray:
@@ -80,10 +83,45 @@ def measure(tests: pd.DataFrame, diesel_kg_l: float, notes: Notes) -> Measured:
     fuel = first("fuel_kg_h", ("fuel_mass", weighed), ("fuel_volume", poured))
     notes.assumed["diesel_density"] = np.isnan(given("fuel_kg_h")) & np.isnan(weighed) & known(poured)
 
+    is_estimate, hours, totals = _from_totals(tests, known(lift) & np.isnan(power) & np.isnan(fuel), flow, diesel_kg_l)
+    if is_estimate.any():
+        flow, power, fuel = (
+            np.where(is_estimate, total / either(hours, 1), own)
+            for total, own in zip(totals, (flow, power, fuel), strict=True)
+        )
+    notes.assumed["estimate_from_totals"] = is_estimate
+
     source = texts(tests, "energy_source")
+    notes.flag("problems.other_fuel", "invalid", source.isin(OTHER_FUELS).to_numpy() & known(flow), "energy_source")
     is_said = (source != "").to_numpy()
     notes.flag("problems.two_sources", "invalid", ~is_said & (power > 0) & (fuel > 0), "fuel_kg_h")
     burns = (fuel > 0) | (known(fuel) & np.isnan(power))
     is_diesel = np.where(is_said, (source == "diesel").to_numpy(), burns)
     power[is_diesel], fuel[~is_diesel] = np.nan, np.nan
-    return Measured(flow, either(lift), level, power, fuel, is_diesel)
+    return Measured(flow, either(lift), level, power, fuel, is_diesel, is_estimate, ~is_estimate | known(hours))
+
+
+def _from_totals(
+    tests: pd.DataFrame, lacks_input: np.ndarray, flow_m3h: np.ndarray, diesel_kg_l: float
+) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """Water and energy of one period give unit energy, however long it was.
+
+    Returns the rows that have them, the hours pumped if these are known, and the m³, kWh and kg.
+    """
+    if not lacks_input.any():
+        return lacks_input, flow_m3h, []
+    untimed = [
+        numbers(tests, "volume_m3"),
+        numbers(tests, "energy_kwh"),
+        either(numbers(tests, "fuel_kg"), numbers(tests, "fuel_l") * diesel_kg_l),
+    ]
+    yearly = [numbers(tests, name) for name in ("annual_volume_m3", "annual_energy_kwh", "annual_fuel_kg")]
+    is_untimed = known(untimed[0]) & known(either(*untimed[1:])) & np.isnan(numbers(tests, "duration_h"))
+    volume_m3, energy_kwh, fuel_kg = (
+        positive(np.where(is_untimed, *pair)) for pair in zip(untimed, yearly, strict=True)
+    )
+    hours = either(
+        volume_m3 / positive(flow_m3h), np.where(is_untimed, np.nan, positive(numbers(tests, "annual_hours")))
+    )
+    is_estimate = lacks_input & known(volume_m3) & known(either(energy_kwh, fuel_kg))
+    return is_estimate, hours, [volume_m3, energy_kwh, fuel_kg]

@@ -1,75 +1,72 @@
 """Flags as a table that points at cells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
-from audit.core.table import Flag, SheetReading
+from audit.core.table import Flag, HeadingReading, SheetReading, numbers
 from audit.core.wording import Message, pattern
 from instruments.tables.grid import column_letters
 
 SEVERITIES = ("invalid", "doubtful", "note")
 PROBLEM_COLUMNS = ("well_id", "severity", "code", "file", "sheet", "source_row", "cell", "column", "heading", "message")
-# Where a figure was worked out, the cells that it came from.
+
+
+# Where a figure is worked out from other columns of the table, those columns.
 _SOURCES = {
-    "flow_m3h": ("volume_m3", "water_meter_end"),
-    "volume_m3": ("water_meter_end",),
-    "energy_kwh": ("energy_meter_end",),
+    "flow_m3h": ("volume_m3",),
     "net_lift_m": ("dynamic_level_m", "station_head_m", "total_head_m", "drawdown_m"),
-    "dynamic_level_m": ("net_lift_m", "total_head_m", "drawdown_m", "static_level_m"),
-    "input_power_kw": ("energy_kwh", "energy_meter_end", "meter_turns", "current_a", "motor_rated_kw"),
+    "dynamic_level_m": ("both_levels_m", "net_lift_m", "total_head_m", "drawdown_m", "static_level_m"),
+    "input_power_kw": ("energy_kwh", "current_a", "motor_rated_kw"),
     "fuel_kg_h": ("fuel_l_h", "fuel_kg", "fuel_l"),
-    "voltage_v": ("phase_voltage_v",),
     "annual_energy_kwh": ("annual_fuel_kg",),
-    "device_efficiency_pct": ("flow_m3h", "volume_m3", "water_meter_end"),
+    "device_efficiency_pct": ("flow_m3h", "volume_m3"),
 }
+NO_ROW = -1  # of a problem with a whole file or sheet
 
 
 def problem_table(tests: pd.DataFrame, flags: Iterable[Flag], sheets: list[SheetReading], lang: str) -> pd.DataFrame:
     """The gravest first. Beside `PROBLEM_COLUMNS` it has `row`, the position in the table."""
     frames = [_table(tests, flag, sheets, lang) for flag in flags if len(flag.rows)]
+    frames += [_lost(sheets, lang)] if any(sheet.is_lost for sheet in sheets) else []
     if not frames:
         return pd.DataFrame({name: pd.Series(dtype="str") for name in PROBLEM_COLUMNS} | {"row": np.array([], int)})
     table = pd.concat(frames, ignore_index=True)
+    table["source_row"] = table["source_row"].astype("Int64") if table["source_row"].hasnans else table["source_row"]
     order = np.lexsort((table["row"], pd.Index(SEVERITIES).get_indexer(table["severity"])))
     return table.iloc[order].reset_index(drop=True)[[*PROBLEM_COLUMNS, "row"]]
 
 
 def messages(flag: Flag, lang: str) -> list[str]:
-    shared = {name: each.text(lang) if isinstance(each, Message) else each for name, each in flag.values.items()}
-    own = {name: each.tolist() for name, each in flag.values.items() if isinstance(each, np.ndarray)}
-    shared = {name: each for name, each in shared.items() if name not in own}
+    def worded(value: object) -> object:
+        return value.text(lang) if isinstance(value, Message) else value
+
+    own = {name: each for name, each in flag.values.items() if isinstance(each, np.ndarray)}
+    columns = [list(map(worded, each)) if each.dtype == object else each.tolist() for each in own.values()]
+    shared = {name: worded(each) for name, each in flag.values.items() if name not in own}
     if flag.column:
         shared["column"] = pattern(f"columns.{flag.column}", lang)
     text = pattern(flag.key, lang)
     if not own:
         return [text.format(**shared)] * len(flag.rows)
-    return [text.format(**shared, **dict(zip(own, each, strict=True))) for each in zip(*own.values(), strict=True)]
+    return [text.format(**shared, **dict(zip(own, each, strict=True))) for each in zip(*columns, strict=True)]
+
+
+def _lost(sheets: list[SheetReading], lang: str) -> pd.DataFrame:
+    rows = [(sheet.file, sheet.sheet, sheet.notes[-1].text(lang)) for sheet in sheets if sheet.is_lost]
+    table = pd.DataFrame(rows, columns=["file", "sheet", "message"], dtype="str")
+    return table.assign(well_id="", cell="", column="", heading="", severity="invalid", code="not_read", row=NO_ROW)
 
 
 def _table(tests: pd.DataFrame, flag: Flag, sheets: list[SheetReading], lang: str) -> pd.DataFrame:
     source_rows, sheet_of = tests["source_row"].to_numpy()[flag.rows], tests["sheet_index"].to_numpy()[flag.rows]
-    candidates = (flag.column, *_SOURCES.get(flag.column, ()))
-    # A sheet may have a column for a figure that this row gives by another route.
-    is_filled = [
-        tests[name].notna().to_numpy()[flag.rows] if name in tests else np.ones(len(flag.rows), bool)
-        for name in candidates
-    ]
     cell, heading = np.full(len(flag.rows), "", object), np.full(len(flag.rows), "", object)
-    is_about_a_blank = flag.key.startswith("problems.no_") or "text" in flag.values
     for index in np.unique(sheet_of):
         sheet, is_open = sheets[index], sheet_of == index
-        headings = {each.column: each for each in reversed(sheet.headings) if each.position}
-        present = [
-            (headings[name], filled) for name, filled in zip(candidates, is_filled, strict=True) if name in headings
-        ]
-        for found, filled in [*([] if is_about_a_blank else present), *((each, True) for each, _ in present[:1])]:
-            rows = np.flatnonzero(is_open & filled)
-            letters, numbers = column_letters(found.position), source_rows[rows].tolist()
-            cell[rows] = [
-                f"{column_letters(each)}{found.position}" if sheet.across else f"{letters}{each}" for each in numbers
-            ]
+        for found, applies in _headings_to_blame(tests, flag, sheet):
+            rows = np.flatnonzero(is_open & applies)
+            cell[rows] = [_cell_name(found, number, sheet.across) for number in source_rows[rows].tolist()]
             heading[rows], is_open[rows] = found.heading, False
     texts = {
         "file": np.array([sheet.file for sheet in sheets], object)[sheet_of],
@@ -80,4 +77,34 @@ def _table(tests: pd.DataFrame, flag: Flag, sheets: list[SheetReading], lang: st
         {"well_id": tests["well_id"].array[flag.rows], "source_row": source_rows, "row": flag.rows}
         | {"severity": flag.severity, "code": flag.key.partition(".")[2], "column": flag.column}
         | {name: pd.array(each, dtype="str") for name, each in texts.items()}
+    )
+
+
+def _headings_to_blame(
+    tests: pd.DataFrame, flag: Flag, sheet: SheetReading
+) -> Iterator[tuple[HeadingReading, np.ndarray | bool]]:
+    """The likeliest first, each with the flag's rows that it can be meant for."""
+    if flag.position:
+        yield from ((each, True) for each in sheet.headings if each.position == flag.position)
+        return
+    names = [
+        step for name in (flag.column, *_SOURCES.get(flag.column, ())) for step in (name, *sheet.sources.get(name, ()))
+    ]
+    found = [each for name in names for each in sheet.headings if each.column == name and each.position]
+    order = numbers(tests, "test_order")[flag.rows]
+    is_its_test = [each.test_order is None or order == each.test_order for each in found]
+    if not flag.key.startswith("problems.no_"):
+        # A sheet may have a column for a figure that this row gives by another route.
+        for each, applies in zip(found, is_its_test, strict=True):
+            yield each, applies & (tests[each.column].notna().to_numpy()[flag.rows] if each.column in tests else True)
+    yield from zip(found, is_its_test, strict=True)
+
+
+def _cell_name(heading: HeadingReading, source_row: int, across: bool) -> str:
+    if heading.cell:
+        return heading.cell
+    return (
+        f"{column_letters(source_row)}{heading.position}"
+        if across
+        else f"{column_letters(heading.position)}{source_row}"
     )

@@ -11,7 +11,7 @@ from audit.core.wording import Message
 TEXT_COLUMNS = ("well_id", "county", "township", "village", "station_id", "pump_model", "well_use", "tester")
 DATE_COLUMNS = ("test_date",)
 CHOICE_COLUMNS = {
-    "energy_source": ("electric", "diesel"),
+    "energy_source": ("electric", "diesel", "petrol", "gas"),
     "pump_type": ("submersible", "line_shaft", "centrifugal", "axial", "mixed_flow"),
     "transmission": ("direct", "v_belt", "flat_belt", "gear"),
     "pipe_material": ("steel", "plastic", "aluminium", "concrete"),
@@ -30,6 +30,7 @@ NUMBER_COLUMNS = (
     *("motor_rated_kw", "motor_rated_efficiency_pct", "cable_length_m", "cable_section_mm2"),
     *("pipe_diameter_mm", "pipe_length_m", "well_depth_m", "well_diameter_mm", "well_yield_m3h", "built_year"),
     *("stated_efficiency_pct", "stated_unit_energy", "efficiency_uncertainty_pct", "running_time_pct"),
+    "test_order",
 )
 COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, *NUMBER_COLUMNS)
 # What a test measures. A verdict rests on these, so nothing about them is guessed.
@@ -70,6 +71,7 @@ class Flag:
     rows: np.ndarray  # positions in the table
     column: str = ""  # the column whose cell to look at
     values: dict[str, Any] = field(default_factory=dict)  # for the wording: an ndarray has one entry per row
+    position: int = 0  # the sheet's column, where that is known better than from `column`
 
     def among(self, wanted: np.ndarray) -> "Flag":
         """For some of its rows; `wanted` has one entry for each."""
@@ -87,6 +89,9 @@ class HeadingReading:
     unit: str = ""  # the unit that it was read in
     note: Message | None = None  # what was assumed, or why it was ignored
     samples: tuple[str, ...] = ()
+    cell: str = ""  # the one cell that holds its value, on a form or in a note
+    test_order: int | None = None  # where a row holds several tests, the one that it belongs to
+    is_unknown: bool = False  # it holds figures, and is not understood
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,11 @@ class SheetReading:
     layout: str = ""  # the same for every sheet with these headings
     across: bool = False  # one well to a column; `source_row` is then the column's number
     field_test: Any = None  # the analysis behind the row, where it comes from a logged test
+    is_lost: bool = False  # it holds data, or may, and could not be read
+    # Among the notes: how figures were worked out, and what the user must not miss.
+    workings: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
+    sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by column, the steps that it came from
 
     @property
     def was_read(self) -> bool:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from audit.core.arrays import either, known, positive
 from audit.core.choices import NOT_GIVEN, PipeMaterial, PumpType, Transmission, choice_numbers, is_borehole_pump
+from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.table import numbers, texts
 from audit.diagnosis import parts
 from audit.diagnosis.plant import BEST_PUMP_EFFICIENCY, Plant
 from audit.physics import energy, motors, pipes
-from audit.verdict.equipment import Equipment
 
 # All of these are our own assumptions, and stand in only where a row is silent.
 _DEEPEST_SUCTION_M = 8  # a pump at the surface draws from no deeper

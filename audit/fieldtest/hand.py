@@ -40,7 +40,7 @@ def water_meter(start_m3: float, end_m3: float, time_s: float, resolution_m3: fl
 
 
 def v_notch(head_m: float, angle_deg: float = 90) -> HandResult:
-    flow = formulas.v_notch_flow_m3h(head_m, angle_deg)
+    flow = float(formulas.v_notch_flow_m3h(head_m, angle_deg))
     return HandResult(
         "flow_m3h", flow, math.hypot(0.02, 2.5 * _GAUGE_M / head_m), 0.06 <= head_m <= 0.38 and 25 <= angle_deg <= 100
     )

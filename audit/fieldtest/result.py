@@ -102,7 +102,9 @@ def _add_uncertainty(analysis: Analysis, settings: Settings) -> None:
     with np.errstate(invalid="ignore", divide="ignore"):
         measured = measure(pd.DataFrame([analysis.row]), settings.factors.diesel_density_kg_l, Notes())
         unit_energy = energy.unit_energy(measured.energy_per_h, measured.flow_m3h, measured.lift_m)
-    if not (min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf):
+    if measured.is_estimate[0] or not (
+        min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf
+    ):
         return
     is_diesel = bool(measured.is_diesel[0])
     efficiency = 100 * energy.device_efficiency(unit_energy, measured.is_diesel)[0]

@@ -15,16 +15,16 @@ def timed_flow_m3h(volume_m3: Numeric, time_s: Numeric) -> Numeric:
     return 3600 * volume_m3 / time_s
 
 
-def v_notch_flow_m3h(head_m: Numeric, angle_deg: float = 90.0) -> Numeric:
+def v_notch_flow_m3h(head_m: Numeric, angle_deg: Numeric = 90.0) -> Numeric:
     """Kindsvater and Shen: (8/15) Ce √(2g) tan(θ/2) (h + k)^2.5, with Ce and k between published values.
 
-    >>> round(v_notch_flow_m3h(0.2), 1)
+    >>> round(float(v_notch_flow_m3h(0.2)), 1)
     88.9
     """
     angles = [20, 40, 45, 60, 80, 90, 100]
-    coefficient = float(np.interp(angle_deg, angles, [0.59, 0.58, 0.57875, 0.575, 0.575, 0.578, 0.58]))
-    allowance_m = float(np.interp(angle_deg, angles, [0.0028, 0.0017, 0.001575, 0.0012, 0.001, 0.00088, 0.00088]))
-    opening = 8 / 15 * math.sqrt(2 * GRAVITY_M_S2) * math.tan(math.radians(angle_deg) / 2)
+    coefficient = np.interp(angle_deg, angles, [0.59, 0.58, 0.57875, 0.575, 0.575, 0.578, 0.58])
+    allowance_m = np.interp(angle_deg, angles, [0.0028, 0.0017, 0.001575, 0.0012, 0.001, 0.00088, 0.00088])
+    opening = 8 / 15 * math.sqrt(2 * GRAVITY_M_S2) * np.tan(np.radians(angle_deg) / 2)
     return 3600 * coefficient * opening * (head_m + allowance_m) ** 2.5
 
 

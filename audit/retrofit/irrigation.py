@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from audit.core.table import numbers, texts
+from audit.core.well_uses import supplies_mains
 from audit.settings import Settings
 
 
@@ -11,10 +12,8 @@ def irrigation_effects(results: pd.DataFrame, settings: Settings) -> pd.DataFram
     """For open-outlet wells, the yearly change with each method: less water at more head, at today's efficiency."""
     methods = settings.retrofit.irrigation
     is_open = texts(results, "irrigation_method").isin(["", "flood"]) & (texts(results, "station_id") == "")
-    is_open &= ~(numbers(results, "outlet_pressure_kpa") > 50) & ~texts(results, "well_use").str.contains(
-        "饮|生活|供水"
-    )
-    wells = np.flatnonzero(is_open.to_numpy() & results["counted"].to_numpy())
+    is_open &= ~(numbers(results, "outlet_pressure_kpa") > 50) & ~supplies_mains(results)
+    wells = np.flatnonzero(is_open.to_numpy() & (results["counted"] & ~results["estimated"]).to_numpy())
     lift, volume, bill = (numbers(results, name)[wells] for name in ("net_lift_m", "volume_used_m3", "annual_cost"))
     rows = []
     for name, method in list(methods)[1:]:

@@ -10,7 +10,8 @@ from audit.physics.pump_names import decode_model
 from audit.settings.catalogue import CataloguePump
 from audit.survey.containers.opening import read_grids
 from audit.survey.layout.header import find_header
-from audit.survey.meaning.headings import Headings, Meaning
+from audit.survey.meaning.headings import Headings
+from audit.survey.meaning.meaning import Meaning
 from instruments.tables.columns import read_plain_table
 from instruments.tables.grid import Grid
 
@@ -18,7 +19,7 @@ _ROLES = {
     "pump_model": "model",
     **dict.fromkeys(("flow_m3h", "rated_flow_m3h"), "flow_m3h"),
     **dict.fromkeys(("bare_head", "rated_head_m", "total_head_m"), "head_m"),
-    "stated_efficiency_pct": "efficiency_pct",
+    **dict.fromkeys(("stated_efficiency_pct", "stated_pump_efficiency_pct"), "efficiency_pct"),
     **dict.fromkeys(("motor_rated_kw", "bare_power"), "motor_kw"),
     "price": "price",
 }
@@ -37,19 +38,15 @@ def read_catalogue(path: Path) -> list[CataloguePump]:
 
 
 def _read(grid: Grid) -> list[CataloguePump]:
-    headings = Headings({heading: Meaning((column,)) for heading, column in _OWN_HEADINGS.items()}, {})
+    headings = Headings({heading: Meaning(column, is_mapped=True) for heading, column in _OWN_HEADINGS.items()}, {})
     header = find_header(grid, headings)
     meanings = [headings.meaning(parts) for parts in header.parts] if header else []
-    found = {
-        _ROLES[each.columns[0]]: (index, each)
-        for index, each in enumerate(meanings)
-        if each and each.columns and each.columns[0] in _ROLES
-    }
+    found = {_ROLES[each.column or ""]: (index, each) for index, each in enumerate(meanings) if each.column in _ROLES}
     if not header or not {"model", "flow_m3h", "head_m", "efficiency_pct"} <= set(found):
         return []
     body = grid.part(header.rows.stop)
     names = np.array(body.columns[found.pop("model")[0]].text.to_pylist(), object)
-    parsed = read_plain_table(body, {index: (meaning.columns[0], meaning.unit) for index, meaning in found.values()})
+    parsed = read_plain_table(body, {index: (meaning.column or "", meaning.unit) for index, meaning in found.values()})
     for index, rows in ((index, rows) for index, each in parsed.items() for rows in each.problems.values()):
         raise InputError("retrofit.catalogue_cell", place=grid.place, cell=body.cell_name(rows[0][0], index))
     figures = {role: parsed[index].values for role, (index, _) in found.items()}

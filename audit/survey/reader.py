@@ -1,6 +1,6 @@
 """Files to one survey."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,33 +8,32 @@ import numpy as np
 import pandas as pd
 
 from audit.core.progress import Progress, silent
-from audit.core.table import Survey, texts
+from audit.core.table import SheetReading, Survey, texts
 from audit.core.wording import InputError, Message
 from audit.settings import Settings
-from audit.survey.containers.opening import read_grids
+from audit.survey.containers.opening import open_file
 from audit.survey.meaning.headings import Headings, parse_mappings
 from audit.survey.register import join_register
-from audit.survey.sheet import read_sheet
+from audit.survey.sheet import holds_data, read_sheet
 from instruments.tables.grid import Grid, typed_cells
 
 Mappings = Sequence[str] | Mapping[str, str]
 
 
+_MOST_ROWS_OF_NOTES = 60
+
+
 def read_spreadsheets(
-    files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent, is_preview: bool = False
+    files: Sequence[Path], mappings: Mappings, settings: Settings, progress: Progress = silent
 ) -> list[Survey]:
-    """A survey for each table in the files."""
-
-    def grids() -> Iterator[Grid]:
-        for done, path in enumerate(files):
-            progress(Message("reading.stage"), done, len(files))
-            found = read_grids(path, settings.reading.encoding)
-            if not found:
-                raise InputError("reading.empty_file", file=str(path))
-            while found:
-                yield found.pop(0)
-
-    return _read(grids(), mappings, settings, is_preview)
+    """A survey for each table in the files. One that cannot be read gives a survey with no rows, which says why."""
+    headings, parts = _headings(mappings, settings), []
+    for done, path in enumerate(files):
+        progress(Message("reading.stage"), done, len(files))
+        for name, grids in open_file(path, settings.reading.encoding):
+            parts += [lost(name, grids)] if isinstance(grids, InputError) else _read_file(grids, headings, settings)
+    _require_mappings_used(mappings, headings, parts)
+    return parts
 
 
 def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> list[Survey]:
@@ -44,17 +43,41 @@ def read_frame(frame: pd.DataFrame, mappings: Mappings, settings: Settings) -> l
         for name, values in frame.items()
     ]
     grid = Grid("DataFrame", "", columns, np.arange(1, len(frame) + 2), np.arange(1, len(columns) + 1))
-    return _read([grid], mappings, settings)
+    headings = _headings(mappings, settings)
+    parts = _read_file([grid], headings, settings)
+    _require_mappings_used(mappings, headings, parts)
+    return parts
 
 
-def _read(grids: Iterable[Grid], mappings: Mappings, settings: Settings, is_preview: bool = False) -> list[Survey]:
-    asked = parse_mappings(mappings)
-    headings = Headings(
-        parse_mappings(settings.reading.map) | asked, settings.reading.headings, settings.reading.layouts, is_preview
-    )
-    parts = [part for grid in grids for part in read_sheet(grid, headings, settings)]
-    if parts and (unused := [heading for heading in asked if heading not in headings.used]):
+def lost(file: str, cause: InputError) -> Survey:
+    return Survey(pd.DataFrame(), [], [SheetReading(file, notes=(cause.message,), is_lost=True)])
+
+
+def _headings(mappings: Mappings, settings: Settings) -> Headings:
+    reading = settings.reading
+    return Headings(parse_mappings(reading.map) | parse_mappings(mappings), reading.headings, reading.layouts)
+
+
+def _require_mappings_used(mappings: Mappings, headings: Headings, parts: list[Survey]) -> None:
+    unused = [heading for heading in parse_mappings(mappings) if heading not in headings.used]
+    if unused and any(part.sheets[0].headings for part in parts):
         raise InputError("reading.unused_mapping", heading=unused[0])
+
+
+def _read_file(grids: list[Grid], headings: Headings, settings: Settings) -> list[Survey]:
+    """A sheet of notes, such as 填表说明, speaks for the other sheets too."""
+    of_notes = [
+        grid
+        for grid in grids
+        if len(grids) > 1
+        and len(grid.row_numbers) <= _MOST_ROWS_OF_NOTES
+        and len(grid.columns) <= 2
+        and not holds_data(grid)
+    ]
+    remarks = [text for grid in of_notes for column in grid.columns for text in column.text.to_pylist() if text]
+    parts: list[Survey] = []
+    while grids:  # each is let go once it is read, as it may be large
+        parts += read_sheet(grids.pop(0), headings, settings, remarks)
     return parts
 
 
@@ -63,7 +86,9 @@ def combine(parts: Iterable[Survey]) -> Survey:
     parts = list(parts)
     sheets = [part.sheets[0] for part in parts]
     if not any(len(part.tests) for part in parts):
-        first = next((sheet for sheet in sheets if sheet.was_read), sheets[0])
+        first = next((sheet for sheet in sheets if sheet.was_read or sheet.is_lost), sheets[0])
+        if first.is_lost and not first.headings and not first.sheet and first.notes[-1].key != "reading.no_table":
+            raise InputError(first.notes[-1].key, **first.notes[-1].values)
         cause = Message("reading.no_rows") if first.was_read else first.notes[-1]
         raise InputError("reading.no_wells", file=first.file, cause=cause)
     nameless = [part for part in parts if len(part.tests) and (texts(part.tests, "well_id") == "").any()]

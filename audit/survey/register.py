@@ -8,20 +8,21 @@ import pandas as pd
 from audit.core.table import (
     COLUMNS,
     ELECTRIC_COLUMNS,
-    FUEL_COLUMNS,
     MEASURED_COLUMNS,
     PLACE_COLUMNS,
     Flag,
     Survey,
     texts,
 )
+from audit.survey.columns import families
 
-_SIGNS_OF_A_TEST = {*ELECTRIC_COLUMNS, *FUEL_COLUMNS, "flow_m3h", "volume_m3", "water_meter_end", "energy_meter_end"}
+_SIGNS_OF_A_TEST = {*ELECTRIC_COLUMNS, *families.FLOWS, *families.INPUTS}
 # A register's levels are of another day, and a test is judged on its own.
 _NOT_BORROWED = {
     *MEASURED_COLUMNS,
     "static_level_m",
     "test_date",
+    "test_order",
     "tester",
     "stated_efficiency_pct",
     "stated_unit_energy",

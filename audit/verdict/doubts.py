@@ -3,20 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from audit.core.arrays import group_numbers, known
+from audit.core.arrays import either, group_numbers, known
+from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.notes import Notes
 from audit.core.table import PLACE_COLUMNS, numbers, texts
 from audit.physics import energy
-from audit.verdict.equipment import Equipment
 
 WELL_KEY = (*PLACE_COLUMNS, "station_id", "well_id")  # every village has its own well number 1
 STATED_AGREES_POINTS = 2.0
+_UNDATED = np.iinfo(np.int64).min  # NaT, as a number
+_BEST_PUMP, _GAUGES_AGREE = 0.93, 0.97
 _LEAST_NEIGHBOURS, _OUTLIER_DEVIATIONS, _OUTLIER_RATIO = 8, 3.5, 2.8
 
 
 def latest_tests(tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, notes: Notes) -> np.ndarray:
-    """Which rows count: each well's latest valid test. Undated tests are the oldest, and of equals the last counts."""
+    """Which rows count: each well's latest valid test. Undated tests are the oldest, and of equals the last counts.
+
+    An estimate from totals counts only where there is no test.
+    """
     rows = np.flatnonzero(is_valid)
     wells = group_numbers(tests, WELL_KEY)[rows]
     counted = is_valid.copy()
@@ -26,11 +31,20 @@ def latest_tests(tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, 
         return counted
     dates = np.zeros(len(rows), np.int64)
     if "test_date" in tests:
-        dates = tests["test_date"].to_numpy("datetime64[s]")[rows].view(np.int64)
+        dates = tests["test_date"].to_numpy("datetime64[s]")[rows].view(np.int64).copy()
+    # Of before and after, the second is the later even where only the first has a date.
+    stages = either(numbers(tests, "test_order")[rows], 0)
+    by_stage = np.argsort(stages, kind="stable")
+    latest_so_far = (
+        pd.Series(np.where(stages > 0, dates, dates.min())[by_stage]).groupby(wells[by_stage]).cummax().to_numpy()
+    )
+    dates[by_stage] = np.where((stages > 0)[by_stage] & (dates[by_stage] == _UNDATED), latest_so_far, dates[by_stage])
+    is_tested = ~measured.is_estimate[rows]
     figures = np.column_stack([measured.flow_m3h[rows], measured.lift_m[rows], measured.energy_per_h[rows]])
-    order = np.lexsort((rows, dates, wells))
+    order = np.lexsort((rows, stages, dates, is_tested, wells))
     latest = pd.Series(order).groupby(wells[order]).transform("last").to_numpy()
-    is_older, is_same_day = order != latest, dates[order] == dates[latest]
+    is_older = order != latest
+    is_same_day = np.all([each[order] == each[latest] for each in (dates, stages, is_tested)], axis=0)
     is_copy = is_older & is_same_day & (figures[order] == figures[latest]).all(axis=1)
     counted[rows[order[is_older]]] = False
     counts = np.zeros(len(tests), np.int64)
@@ -65,6 +79,7 @@ def find_doubts(results: pd.DataFrame, measured: Measured, equipment: Equipment,
     efficiency = numbers(results, "device_efficiency_pct")
     _flag_outliers("device_efficiency_pct", efficiency, townships, is_comparable, notes)
 
+    _flag_contradictions(results, measured, notes)
     stated, unit_energy = numbers(results, "stated_efficiency_pct"), numbers(results, "unit_energy")
     on_fuel_heat = measured.is_diesel & (np.abs(stated - 100 * energy.fuel_heat_efficiency(unit_energy)) < 1)
     differs = (np.abs(stated - efficiency) > STATED_AGREES_POINTS) & ~on_fuel_heat
@@ -72,6 +87,25 @@ def find_doubts(results: pd.DataFrame, measured: Measured, equipment: Equipment,
     stated = numbers(results, "stated_unit_energy")
     differs = (np.abs(stated - unit_energy) > 0.04 * unit_energy) & ~differs
     notes.flag("problems.stated_differs", "doubtful", differs, "stated_unit_energy", stated=stated, ours=unit_energy)
+
+
+def _flag_contradictions(results: pd.DataFrame, measured: Measured, notes: Notes) -> None:
+    """Stated figures that cannot all be true."""
+    whole, motor = numbers(results, "device_efficiency_pct"), numbers(results, "motor_rated_efficiency_pct")
+    beats_its_motor = ~measured.is_diesel & (motor > 0) & (whole > _BEST_PUMP * motor)
+    notes.flag(
+        "problems.motor_below_set", "doubtful", beats_its_motor, "motor_rated_efficiency_pct", motor=motor, whole=whole
+    )
+    is_valid, total = known(whole), numbers(results, "total_head_m")
+    is_short = is_valid & (total > 0) & (total < _GAUGES_AGREE * measured.lift_m)
+    notes.flag(
+        "problems.total_head_below_lift", "doubtful", is_short, "total_head_m", total=total, lift=measured.lift_m
+    )
+    before, after = numbers(results, "pressure_before_valve_kpa"), numbers(results, "outlet_pressure_kpa")
+    rises = is_valid & (before > 0) & (before < _GAUGES_AGREE * after)
+    notes.flag(
+        "problems.pressure_rises_over_valve", "doubtful", rises, "pressure_before_valve_kpa", before=before, after=after
+    )
 
 
 def _flag_copies(

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from audit.core.arrays import first_that_holds, known
-from audit.core.measured import Measured, measure
+from audit.core.arrays import either, first_that_holds, known
+from audit.core.equipment import Equipment, read_equipment
+from audit.core.measured import OTHER_FUELS, Measured, measure
 from audit.core.notes import Notes
+from audit.core.table import texts
 from audit.physics import energy
 from audit.settings import Settings
 from audit.verdict import doubts, savings, totals, validity
-from audit.verdict.equipment import Equipment, read_equipment
 from audit.verdict.results import with_columns
 
 
@@ -32,7 +33,7 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
     measured = measure(tests, settings.factors.diesel_density_kg_l, notes)
     equipment = read_equipment(tests)
     is_test = validity.check_measurements(tests, measured, notes)
-    unit_energy = _believable_unit_energy(tests, measured, is_test, notes)
+    unit_energy = _believable_unit_energy(tests, measured, equipment, is_test, notes)
     is_valid = known(unit_energy)
     is_invalid = notes.rows_with("invalid", len(tests)) | (is_test & ~is_valid)
     is_untested = ~is_test & ~is_invalid
@@ -50,7 +51,7 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
             "verdict": verdict,
             "rank": _rank(yearly["annual_saving_money"], unit_energy / limit, counted),
             "limit": np.where(is_valid, limit, np.nan),
-            **_measured_columns(measured, unit_energy),
+            **_measured_columns(tests, measured, unit_energy),
             **yearly,
             "use_assumed": notes.assumed["default_hours"],
             "counted": counted,
@@ -58,24 +59,34 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
     )
 
     doubts.find_doubts(results, measured, equipment, notes)
-    stations = totals.stations(results, settings, notes)
-    results = with_columns(results, {"doubtful": notes.rows_with("doubtful", len(tests)) & is_valid})
+    stations = totals.stations(results, measured.has_rates, settings, notes)
+    notes.flag("problems.estimate", "note", measured.is_estimate & is_valid, "annual_energy_kwh")
+    marks = {
+        "doubtful": notes.rows_with("doubtful", len(tests)) & is_valid,
+        "estimated": measured.is_estimate & is_valid,
+    }
+    results = with_columns(results, marks | _without_unknown_rates(results, measured))
     return Verdicts(results, stations, measured, equipment, is_valid, is_untested)
 
 
-def _believable_unit_energy(tests: pd.DataFrame, measured: Measured, is_test: np.ndarray, notes: Notes) -> np.ndarray:
+def _believable_unit_energy(
+    tests: pd.DataFrame, measured: Measured, equipment: Equipment, is_test: np.ndarray, notes: Notes
+) -> np.ndarray:
     """e = 1000 P / (Q H), and NaN where a row is no test or cannot be true. [kWh or kg per kt·m]"""
     unit_energy = energy.unit_energy(measured.energy_per_h, measured.flow_m3h, measured.lift_m)
     unit_energy[notes.rows_with("invalid", len(tests)) | ~is_test] = np.nan
-    validity.check_efficiency(tests, measured, energy.device_efficiency(unit_energy, measured.is_diesel), notes)
+    validity.check_efficiency(
+        tests, measured, equipment, energy.device_efficiency(unit_energy, measured.is_diesel), notes
+    )
     unit_energy[notes.rows_with("invalid", len(tests)) | ~np.isfinite(unit_energy)] = np.nan
     return unit_energy
 
 
-def _measured_columns(measured: Measured, unit_energy: np.ndarray) -> dict[str, Any]:
-    is_diesel = measured.is_diesel
+def _measured_columns(tests: pd.DataFrame, measured: Measured, unit_energy: np.ndarray) -> dict[str, Any]:
+    is_diesel, source = measured.is_diesel, texts(tests, "energy_source")
+    other_fuels = {name: (source == name).to_numpy() for name in OTHER_FUELS}
     return {
-        "energy_source": first_that_holds({"diesel": is_diesel, "electric": known(measured.power_kw)}),
+        "energy_source": first_that_holds({"diesel": is_diesel, "electric": known(measured.power_kw), **other_fuels}),
         "flow_m3h": measured.flow_m3h,
         "net_lift_m": measured.lift_m,
         "input_power_kw": measured.power_kw,
@@ -86,9 +97,15 @@ def _measured_columns(measured: Measured, unit_energy: np.ndarray) -> dict[str, 
     }
 
 
+def _without_unknown_rates(results: pd.DataFrame, measured: Measured) -> dict[str, np.ndarray]:
+    """Totals with no hours give unit energy and yearly figures, but no flow or power."""
+    names = () if measured.has_rates.all() else ("flow_m3h", "input_power_kw", "fuel_kg_h", "hours_used")
+    return {name: np.where(measured.has_rates, results[name], np.nan) for name in names}
+
+
 def _rank(saving_money: np.ndarray, times_the_limit: np.ndarray, counted: np.ndarray) -> pd.arrays.IntegerArray:
     """From 1, by the money that would be saved; among equals, the worst set first."""
-    best_first = np.lexsort((-times_the_limit, -saving_money, ~counted))
+    best_first = np.lexsort((-times_the_limit, -either(saving_money, 0), ~counted))
     rank = np.empty(len(counted), np.int32)
     rank[best_first] = np.arange(1, len(counted) + 1)
     return pd.arrays.IntegerArray(rank, ~counted)

@@ -57,7 +57,7 @@ def yearly_hours(
     bought = np.where(measured.is_diesel, numbers(tests, "annual_fuel_kg"), numbers(tests, "annual_energy_kwh"))
     routes = {
         "annual_volume_m3": numbers(tests, "annual_volume_m3") / flow,
-        "annual_hours": np.where(is_valid, numbers(tests, "annual_hours"), np.nan),
+        "annual_hours": np.where(is_valid & measured.has_rates, numbers(tests, "annual_hours"), np.nan),
         "annual_energy_kwh": bought / rate,
     }
     hours = np.full(len(tests), np.nan)
@@ -73,7 +73,7 @@ def yearly_hours(
     is_too_long = np.isnan(hours) & (from_area > HOURS_IN_A_YEAR)
     notes.flag("problems.implies_too_many_hours", "doubtful", is_too_long, "irrigated_area_mu", hours=from_area)
     hours = either(hours, from_area)
-    notes.assumed["default_hours"] = is_valid & np.isnan(hours)
+    notes.assumed["default_hours"] = is_valid & np.isnan(hours) & measured.has_rates
     return np.where(notes.assumed["default_hours"], settings.defaults.annual_hours, hours)
 
 

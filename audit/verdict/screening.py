@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import either, join_codes, known, positive
+from audit.core.equipment import Equipment
 from audit.core.table import numbers, texts
+from audit.core.well_uses import supplies_mains
 from audit.physics.energy import water_power_kw
 from audit.settings import Settings
-from audit.verdict.equipment import Equipment
 
 _PIPE_ALLOWANCE, _OUTLET_M = 1.1, 1.0
 _USUAL_PUMP_EFFICIENCY = 0.70
-_SUPPLIES_MAINS = "饮|生活|供水|消防|drink|domestic"
 
 
 def screen(tests: pd.DataFrame, equipment: Equipment, is_untested: np.ndarray, settings: Settings) -> dict[str, object]:
@@ -24,9 +24,7 @@ def screen(tests: pd.DataFrame, equipment: Equipment, is_untested: np.ndarray, s
     )
     pressures = {name: method.pressure_head_m for name, method in methods}
     pressure = either(texts(tests, "irrigation_method").map(pressures).to_numpy(float), 0)
-    pressure[texts(tests, "well_use").str.contains(_SUPPLIES_MAINS, case=False).to_numpy()] = (
-        defaults.mains_pressure_head_m
-    )
+    pressure[supplies_mains(tests)] = defaults.mains_pressure_head_m
     lift = either(positive(numbers(tests, "net_lift_m")), level + _OUTLET_M + pressure)
     head_ratio = equipment.rated_head_m / (_PIPE_ALLOWANCE * lift)
     duty_kw = water_power_kw(equipment.rated_flow_m3h, either(_PIPE_ALLOWANCE * lift, equipment.rated_head_m))

@@ -54,7 +54,7 @@ def totals_by_level(results: pd.DataFrame) -> pd.DataFrame:
     return table[["level", *present, *tables[0].columns[:-1]]]
 
 
-def stations(results: pd.DataFrame, settings: Settings, notes: Notes) -> pd.DataFrame:
+def stations(results: pd.DataFrame, has_rates: np.ndarray, settings: Settings, notes: Notes) -> pd.DataFrame:
     """A row for each station; two for one that has both motors and engines."""
     names = texts(results, "station_id")
     rows = np.flatnonzero((names != "").to_numpy())
@@ -74,6 +74,7 @@ def stations(results: pd.DataFrame, settings: Settings, notes: Notes) -> pd.Data
     parts = {
         "units_counted": counted,
         "units_left_out": units["verdict"].isin(["invalid", "untested"]).to_numpy(),
+        "lacks_rates": counted & ~has_rates[rows],
         "head_assumed": counted & np.isnan(head),
         "flow_m3h": np.where(counted, weight * numbers(units, "flow_m3h"), 0),
         "work": np.where(counted, weight * numbers(units, "flow_m3h") * either(head, lift), 0),
@@ -94,5 +95,6 @@ def stations(results: pd.DataFrame, settings: Settings, notes: Notes) -> pd.Data
         "verdict",
         np.select([np.isnan(unit_energy), savings.passes(unit_energy, limit)], ["invalid", "pass"], "fail"),
     )
+    table.loc[table.pop("lacks_rates") > 0, ["flow_m3h", "energy_per_h"]] = np.nan
     table = table.assign(station_head_m=head, limit=limit, head_assumed=table["head_assumed"] > 0)
     return table.sort_values("annual_saving_money", ascending=False, kind="stable", ignore_index=True)

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import known
+from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.notes import Notes
 from audit.core.table import ELECTRIC_COLUMNS, FUEL_COLUMNS, USE_COLUMNS, numbers
+from audit.verdict import slips
 
 HOURS_IN_A_YEAR = 8784
 # The best that any set reaches, as device efficiency. Large engines beat the 200 g/(hp·h) of the diesel convention.
@@ -28,9 +30,9 @@ def check_measurements(tests: pd.DataFrame, measured: Measured, notes: Notes) ->
 
     is_unread = notes.rows_with("invalid", len(tests))
     has_input = any_of("input_power_kw", "energy_kwh", "current_a", *FUEL_COLUMNS)
-    has_flow = any_of("flow_m3h", "volume_m3")
+    has_flow = any_of("flow_m3h", "volume_m3") | measured.is_estimate
     # A register may list a well's yield; only a sheet that asks for power or fuel is a sheet of tests.
-    is_test = has_input | (has_flow & _sheet_asks_for_input(tests, has_input))
+    is_test = has_input | measured.is_estimate | (has_flow & _sheet_asks_for_input(tests, has_input))
     notes.flag("problems.no_input_measured", "note", has_flow & ~is_test & ~is_unread, "input_power_kw")
 
     figures = {"flow_m3h": measured.flow_m3h, "input_power_kw": measured.power_kw, "fuel_kg_h": measured.fuel_kg_h}
@@ -46,6 +48,8 @@ def check_measurements(tests: pd.DataFrame, measured: Measured, notes: Notes) ->
     notes.flag("problems.level_above_static", "invalid", is_above, "dynamic_level_m", level=level, static=static)
     is_below = is_test & (level > given("well_depth_m")) & (given("well_depth_m") > 0)
     notes.flag("problems.level_below_bottom", "doubtful", is_below, "dynamic_level_m", depth=given("well_depth_m"))
+    is_negative = is_test & (level < 0) & (lift > 0) & ~is_above
+    notes.flag("problems.negative_level", "doubtful", is_negative, "dynamic_level_m", value=level)
     factor = given("power_factor")
     is_unreal = (factor > 1) | (factor < 0)
     notes.flag("problems.power_factor", "invalid", is_test & is_unreal, "power_factor", value=factor)
@@ -76,18 +80,33 @@ def _sheet_asks_for_input(tests: pd.DataFrame, has_input: np.ndarray) -> np.ndar
     return np.bincount(sheets, has_input)[sheets] > 0
 
 
-def check_efficiency(tests: pd.DataFrame, measured: Measured, efficiency: np.ndarray, notes: Notes) -> None:
+def check_efficiency(
+    tests: pd.DataFrame, measured: Measured, equipment: Equipment, efficiency: np.ndarray, notes: Notes
+) -> None:
     is_diesel, percent = measured.is_diesel, 100 * efficiency
     best_diesel = np.where(measured.fuel_kg_h < LARGE_ENGINE_KG_H, BEST_SMALL_DIESEL, BEST_LARGE_DIESEL)
     is_too_good = efficiency > np.where(is_diesel, best_diesel, BEST_ELECTRIC)
+    is_rare = ~is_too_good & (efficiency > RARE_IN_SMALL_SETS) & (measured.power_kw < LARGE_MOTOR_KW)
+    is_too_poor = efficiency < LEAST_POSSIBLE
+    is_poor = ~is_too_poor & (efficiency < LEAST_LIKELY)
+
+    # Where one figure is far from what its nameplate or its neighbours lead one to expect, that cell is named.
+    is_placed = np.zeros(len(tests), bool)
+    for slip in slips.find_slips(tests, measured, equipment, is_too_good | is_rare, is_too_poor | is_poor):
+        is_own = slip.rows & ~((slip.column == "input_power_kw") & is_too_good)  # that has a likelier cause below
+        figures = {"efficiency": percent, "value": slip.value, "usual": slip.usual}
+        notes.flag("problems.slipped_cell", "invalid", is_own & (is_too_good | is_too_poor), slip.column, **figures)
+        notes.flag("problems.slipped_cell", "doubtful", is_own & (is_rare | is_poor), slip.column, **figures)
+        is_placed |= is_own
+    is_too_good, is_rare, is_too_poor, is_poor = (
+        each & ~is_placed for each in (is_too_good, is_rare, is_too_poor, is_poor)
+    )
+
     # The smallest usual transformer is 25/5; mixing up L/s and m³/h, or feet and metres, is a factor of about 3.5.
-    is_small = measured.power_kw < 0.25 * numbers(tests, "motor_rated_kw")
+    is_small = measured.power_kw < 0.25 * equipment.motor_kw
     missed_ratio = is_too_good & ~is_diesel & ((efficiency > 3) | is_small)
     notes.flag("problems.missed_ct_ratio", "invalid", missed_ratio, "input_power_kw", efficiency=percent)
     notes.flag("problems.too_efficient", "invalid", is_too_good & ~missed_ratio, "flow_m3h", efficiency=percent)
-    is_rare = ~is_too_good & (efficiency > RARE_IN_SMALL_SETS) & (measured.power_kw < LARGE_MOTOR_KW)
     notes.flag("problems.rarely_so_efficient", "doubtful", is_rare, "flow_m3h", efficiency=percent)
-    is_too_poor = efficiency < LEAST_POSSIBLE
     notes.flag("problems.too_inefficient", "invalid", is_too_poor, "flow_m3h", efficiency=percent)
-    is_poor = ~is_too_poor & (efficiency < LEAST_LIKELY)
     notes.flag("problems.rarely_so_poor", "doubtful", is_poor, "flow_m3h", efficiency=percent, times=3.6 * percent)

@@ -28,7 +28,8 @@ from audit.report.sheets import forms, workbook, xlsx
 from audit.report.words import basis, formats
 from audit.settings import Settings
 from audit.settings.writer import settings_text
-from audit.survey.meaning.headings import IGNORE, parse_mappings, targets
+from audit.survey.meaning.headings import IGNORE, parse_mappings
+from audit.survey.meaning.steps import targets
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.forms import number
 from audit.web.held_survey import SORTABLE, Choices, HeldSurvey, held_survey
@@ -120,10 +121,13 @@ def template() -> ResponseReturnValue:
 @views.get("/<name>/reading")
 @loaded(needs_audit=False)
 def reading(name: str, survey: HeldSurvey) -> ResponseReturnValue:
-    def told(message: Message | None) -> str:
+    def plain(text: str) -> str:
         """Without the workspace's path, and without the sentences on --map, for which the page has drop-downs."""
-        text = message.text(lang()).replace(str(survey.folder / "files" / "_")[:-1], "") if message else ""
+        text = text.replace(str(survey.folder / "files" / "_")[:-1], "")
         return "".join(sentence for sentence in re.split(r"(?<=。)|(?<=\. )", text) if "--map" not in sentence)
+
+    def told(message: Message | None) -> str:
+        return plain(message.text(lang())) if message else ""
 
     layouts: dict[str, list[Any]] = {}
     for index, sheet in enumerate(survey.sheets):
@@ -135,6 +139,7 @@ def reading(name: str, survey: HeldSurvey) -> ResponseReturnValue:
         name=name,
         refusal=told(survey.refusal),
         told=told,
+        plain=plain,
         files=[path.name for path in survey.files],
         layouts=list(layouts.values()),
         file_name=lambda file: Path(file).name,

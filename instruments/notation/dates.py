@@ -11,7 +11,7 @@ _EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
 
 
 def parse_date(text: str, order: str | None) -> datetime.datetime:
-    """`order` is "dmy" or "mdy", for dates such as 01/02/2024 that do not show it themselves.
+    """`order` is "dmy", "mdy" or "ymd", for dates such as 01/02/2024 that do not show it themselves.
 
     >>> [str(parse_date(each, None).date()) for each in ("2026年4月8日", "46120", "8 Apr 2026", "4/18/26")]
     ['2026-04-08', '2026-04-08', '2026-04-08', '2026-04-18']
@@ -29,14 +29,14 @@ def parse_date(text: str, order: str | None) -> datetime.datetime:
 
 
 def _year_month_day(text: str, order: str | None) -> tuple[int, int, int]:
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
+    if compact := re.fullmatch(r"((?:19|20)\d\d|\d\d(?=[01]\d[0-3]\d$))(\d\d)(\d\d)", text):
         text = " ".join(compact.groups())
     digits = re.findall(r"\d+", text)
     parts = [int(each[:5]) for each in digits]
     month = next((number for number, name in enumerate(_MONTHS, 1) if name in text), None)
     if month and len(parts) == 2:
         day, year = parts[::-1] if len(digits[0]) == 4 else parts
-    elif digits and (len(digits[0]) == 4 or "年" in text) and len(parts) <= 3:
+    elif digits and (len(digits[0]) == 4 or "年" in text or (order == "ymd" and len(parts) == 3)) and len(parts) <= 3:
         year, month, day = (*parts, 1, 1)[:3]
     elif len(parts) == 3:
         day, month, year = parts
@@ -57,3 +57,14 @@ def date_order_shown(texts: list[str]) -> str | None:
     pairs = [map(int, found.groups()) for text in texts if (found := re.match(r"(\d\d?)\D(\d\d?)\D\d", fold(text)))]
     orders = {"dmy" if first > 12 else "mdy" for first, second in pairs if max(first, second) > 12}
     return orders.pop() if len(orders) == 1 else None
+
+
+def may_begin_with_year(texts: list[str]) -> bool:
+    """Whether there are dates such as 26.10.3, and all of them are days gone by if the year comes first."""
+    short = [text for text in texts if re.match(r"\d\d?\D\d\d?\D\d+|\d{6}$", fold(text))]
+    if not all(re.match(r"\d\d\D\d\d?\D\d\d?(?!\d)|\d{6}$", fold(text)) for text in short):
+        return False
+    try:
+        return bool(short) and all(parse_date(text, "ymd").year <= datetime.date.today().year for text in short)
+    except ValueError:
+        return False

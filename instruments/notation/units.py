@@ -8,16 +8,39 @@ from pathlib import Path
 from typing import Any
 
 # The kind of unit that each column takes, told by the end of its name where it is not listed.
-_KIND_BY_ENDING = (
-    *(("_m3h", "flow"), ("_m3_mu", "quota"), ("_m3", "volume"), ("_kg_h", "fuel_mass_rate")),
-    *(("_l_h", "fuel_volume_rate"), ("_h", "time"), ("_hours", "time"), ("_time", "time"), ("_mm2", "section")),
-    *(("_mm", "bore"), ("_m", "length"), ("_kpa", "pressure"), ("_kw", "power"), ("_kwh", "energy")),
-    *(("_v", "voltage"), ("_a", "current"), ("_kg", "fuel_mass"), ("_l", "fuel_volume"), ("_mu", "area")),
-    *(("_rpm", "speed"), ("_pct", "percent"), ("itude", "angle"), ("_factor", "fraction"), ("_energy", "unit_energy")),
-    *(("water_meter_start", "volume"), ("water_meter_end", "volume"), ("_constant", "pulse_rate")),
-    *(("energy_meter_start", "energy"), ("energy_meter_end", "energy"), ("_power", "power"), ("_head", "length")),
-)
+_KIND_BY_ENDING = {
+    "flow": ("_m3h",),
+    "quota": ("_m3_mu",),
+    "volume": ("_m3", "water_meter_start", "water_meter_end", "water_meter_reading"),
+    "fuel_mass_rate": ("_kg_h",),
+    "fuel_volume_rate": ("_l_h",),
+    "density": ("_kg_l",),
+    "time": ("_h", "_hours", "_time", "hour_meter_start", "hour_meter_end", "hour_meter_reading"),
+    "section": ("_mm2",),
+    "floor_area": ("_m2",),
+    "bore": ("_mm",),
+    "length": ("_m", "_head", "_level", "_elevation"),
+    "velocity": ("_m_s",),
+    "pressure": ("_kpa",),
+    "power": ("_kw", "_power"),
+    "apparent_power": ("_kva",),
+    "reactive_power": ("_kvar",),
+    "energy": ("_kwh", "energy_meter_start", "energy_meter_end", "energy_meter_reading"),
+    "voltage": ("_v",),
+    "current": ("_a",),
+    "fuel_mass": ("_kg",),
+    "fuel_volume": ("_l",),
+    "area": ("_mu",),
+    "speed": ("_rpm",),
+    "percent": ("_pct",),
+    "angle": ("itude", "_deg", "_coordinates"),
+    "fraction": ("_factor",),
+    "unit_energy": ("_energy",),
+    "pulse_rate": ("_constant",),
+    "energy_per_turn": ("_per_turn",),
+}
 BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
+_POWERS = {"103": "1000", "104": "10000"}  # what is left of 10³ and 10⁴
 PER_YEAR = re.compile(r"(?:/|·)(?:a|y|yr|year|年)$")
 
 
@@ -31,8 +54,9 @@ def fold(text: str) -> str:
     return unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("⁄", "/")
 
 
+@cache
 def kind_of(column: str) -> str:
-    return next((kind for ending, kind in _KIND_BY_ENDING if column.endswith(ending)), "count")
+    return next((kind for kind, endings in _KIND_BY_ENDING.items() if column.endswith(endings)), "count")
 
 
 @lru_cache(maxsize=4096)
@@ -56,15 +80,41 @@ def factor(unit: str, column: str) -> float | None:
     >>> factor("L/s", "flow_m3h"), factor("公斤", "outlet_pressure_kpa"), factor("kW", "flow_m3h")
     (3.6, 98.0665, None)
     """
-    name = canonical(unit)
+    if by_hand := re.fullmatch(r"(.*?)[×*](-?\d+\.?\d*(?:e-?\d+)?)", unit):  # as in --map "P=input_power_kw:kW×20"
+        own = factor(by_hand[1], column) if by_hand[1] else 1
+        return own and own * float(by_hand[2])
+    times, name = split_multiplier(canonical(unit))
     if column.startswith(("annual_", "irrigation_quota")):
         name = PER_YEAR.sub("", name)
-    return _tables()["units"][kind_of(column)].get(name)
+    own = _tables()["units"][kind_of(column)].get(name)
+    return own and own * times
+
+
+def split_multiplier(name: str) -> tuple[float, str]:
+    """Of a unit in its one spelling.
+
+    >>> split_multiplier("galx1000"), split_multiplier("×10m3"), split_multiplier("m3")
+    ((1000.0, 'gal'), (10.0, 'm3'), (1.0, 'm3'))
+    """
+    if found := re.fullmatch(r"[x×](?P<times>\d+)(?P<unit>[^\d,/].*)", name) or re.fullmatch(
+        r"(?P<unit>\D.*?)[x×](?P<times>\d+)", name
+    ):
+        return float(_POWERS.get(found["times"], found["times"])), found["unit"]
+    return 1.0, name
+
+
+@lru_cache(maxsize=4096)
+def kinds_of_unit(text: str) -> list[str]:
+    """
+    >>> kinds_of_unit("MPa"), kinds_of_unit("m")
+    (['pressure'], ['length', 'bore', 'pressure'])
+    """
+    name = PER_YEAR.sub("", split_multiplier(canonical(text))[1])
+    return [kind for kind, units in _tables()["units"].items() if name in units and name != "1"]
 
 
 def is_unit(text: str) -> bool:
-    name = PER_YEAR.sub("", canonical(text))
-    return name != "1" and any(name in units for units in _tables()["units"].values())
+    return bool(kinds_of_unit(text))
 
 
 def key(text: str) -> str:

@@ -19,7 +19,7 @@ from audit.retrofit.irrigation import irrigation_effects
 from audit.verdict import savings
 
 MOST_OPTIONS, MOST_PROBLEMS, MOST_UNITS, UNITS_ABREAST = 4, 6, 24, 8
-_IN_THE_TITLE = ("well_id", *PLACE_COLUMNS, "test_date", "tester", "efficiency_uncertainty_pct")
+_IN_THE_TITLE = ("well_id", *PLACE_COLUMNS, "test_date", "tester", "efficiency_uncertainty_pct", "test_order")
 _BENCHMARKS = {PumpType.LINE_SHAFT: "line_shaft", PumpType.AXIAL: "gulich", PumpType.MIXED_FLOW: "gulich"}
 
 
@@ -30,7 +30,7 @@ class Reports:
         self.audit, self.lang, self.settings = audit, lang, audit.settings
         self.money = basis.currency(audit.settings, lang)
         self.problems = problems[problems["row"].isin(rows)]
-        valid = np.unique(rows[audit.results["unit_energy"].notna().to_numpy()[rows]])
+        valid = np.unique(rows[(audit.results["unit_energy"].notna() & ~audit.results["estimated"]).to_numpy()[rows]])
         self._plants, self._position = (
             audit.adviser.diagnosis.plants(valid),
             dict(zip(valid.tolist(), range(len(valid)), strict=True)),
@@ -71,11 +71,11 @@ class Reports:
                 "working": list(working(typed, result, self.settings, self.lang)),
                 "diagnosis": self._diagnosis(row, result),
             }
-            context["assumptions"] += [
-                basis.assumption(code, self.settings, self.lang) for code in result["assumptions"].split(";") if code
-            ]
-            if context["diagnosis"]["options"]:
-                context["assumptions"] += basis.retrofit_lines(self.settings, self.lang)
+        context["assumptions"] += [
+            basis.assumption(code, self.settings, self.lang) for code in result["assumptions"].split(";") if code
+        ]
+        if context["diagnosis"] and context["diagnosis"]["options"]:
+            context["assumptions"] += basis.retrofit_lines(self.settings, self.lang)
         return render("report/well.html", self.lang, **context)
 
     def station(self, position: int) -> str:
@@ -134,6 +134,8 @@ class Reports:
             return say(f"report.to_do_{result['verdict']}", lang)
         if result["doubtful"] or not result["counted"]:
             return say("report.to_do_retest" if result["doubtful"] else "report.to_do_see_later", lang)
+        if result["estimated"]:
+            return say("report.to_do_estimate", lang)
         if formats.is_blank(result["measures"]):
             state = "nothing" if result["verdict"] == "fail" else "see_findings" if result["findings"] else "sound"
             return say(f"report.to_do_{state}", lang)

@@ -16,7 +16,7 @@ _WELL = ("rank", "well_id", *PLACE_COLUMNS, "station_id")
 _PACKAGE = ("measures", "cost", "package_saving_money", "payback_years", "npv", "reaches_limit")
 _RANKED = (
     *(*_WELL, "verdict", "energy_source", "unit_energy", "device_efficiency_pct", "annual_saving_money"),
-    *("annual_saving", "use_assumed", "doubtful", "flow_m3h", "net_lift_m", "input_power_kw", "fuel_kg_h"),
+    *("annual_saving", "use_assumed", "doubtful", "estimated", "flow_m3h", "net_lift_m", "input_power_kw", "fuel_kg_h"),
     *("water_m3_per_kwh", "cost_per_m3", "findings", *_PACKAGE, "source_row"),
 )
 _FUNDED = (

@@ -1,7 +1,8 @@
 """The sentences that every output of an audit shares: its headline figures, and what they rest on."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -11,6 +12,8 @@ from audit.programme.outcome import Audit
 from audit.report.words import formats
 from audit.settings import Settings
 from instruments.tables.grid import column_letters
+
+_MOST_LOST_NAMED = 10
 
 
 def currency(settings: Settings, lang: str) -> str:
@@ -24,6 +27,9 @@ def headlines(audit: Audit, lang: str) -> Iterator[str]:
     yield say(
         "survey.counts", lang, rows=len(audit.results), earlier=len(audit.results) - sum(counts.values()), **counts
     )
+    yield from lost_lines(audit.sheets, lang)
+    if estimates := int((audit.results["estimated"] & audit.results["counted"]).sum()):
+        yield say("survey.estimates", lang, count=estimates)
     if whole.wells_counted:
         tonnes = {"coal": whole.annual_saving_coal_kg / 1000, "co2": whole.annual_saving_co2_kg / 1000}
         energy = {"kwh": whole.total_saving_kwh, "kg": whole.total_saving_kg}
@@ -38,6 +44,22 @@ def headlines(audit: Audit, lang: str) -> Iterator[str]:
         )
     if whole.wells_untested:
         yield say("screening.listed", lang, count=whole.wells_untested)
+
+
+def lost_lines(sheets: Iterable[SheetReading], lang: str) -> Iterator[str]:
+    """The files and sheets that could not be read."""
+    lost = [sheet for sheet in sheets if sheet.is_lost]
+    if lost:
+        yield say("survey.lost", lang, count=len(lost))
+    for sheet in lost[:_MOST_LOST_NAMED]:
+        cause = sheet.notes[-1].text(lang).removeprefix(sheet.file).lstrip(":： ")
+        yield f"{sheet_name(sheet)}: {cause}"
+    if len(lost) > _MOST_LOST_NAMED:
+        yield say("survey.more", lang, count=len(lost) - _MOST_LOST_NAMED)
+
+
+def sheet_name(sheet: SheetReading) -> str:
+    return f"{Path(sheet.file).name} {sheet.sheet}".strip()
 
 
 def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
@@ -127,15 +149,15 @@ def screening_basis(settings: Settings, lang: str) -> str:
     return say("screening.basis", lang, drawdown=defaults.drawdown_m, mains=defaults.mains_pressure_head_m, **use)
 
 
-def reading_lines(sheets: Iterable[SheetReading], lang: str) -> list[str]:
-    """What was assumed of the headings that were used."""
+def reading_lines(sheets: Sequence[SheetReading], lang: str) -> list[str]:
+    """What was left out or hidden, how figures were worked out, and what was assumed of the headings that were used."""
+    lines = [f"{sheet_name(sheet)}: {each.text(lang)}" for sheet in sheets for each in sheet.warnings]
+    lines += [each.text(lang) for sheet in sheets for each in sheet.workings]
     noted = (each for sheet in sheets for each in sheet.headings if each.column and each.note)
-    return list(
-        dict.fromkeys(
-            say("report.heading_note", lang, heading=each.heading, unit=each.unit or "—", note=each.note)
-            for each in noted
-        )
-    )
+    lines += [
+        say("report.heading_note", lang, heading=each.heading, unit=each.unit or "—", note=each.note) for each in noted
+    ]
+    return list(dict.fromkeys(lines))
 
 
 def reading_table(sheets: Iterable[SheetReading], lang: str) -> pd.DataFrame:
@@ -145,7 +167,7 @@ def reading_table(sheets: Iterable[SheetReading], lang: str) -> pd.DataFrame:
     rows = []
     for sheet in sheets:
         for each in sheet.headings:
-            position = str(each.position) if sheet.across else column_letters(each.position)
+            position = each.cell or (str(each.position) if sheet.across else column_letters(each.position))
             rows.append(
                 (
                     sheet.file,

@@ -1,24 +1,26 @@
 """Where on a sheet the headings are."""
 
 import hashlib
+import itertools
 import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from audit.survey.meaning.headings import Headings
+from audit.survey.meaning.phrases import phrases
+from audit.survey.meaning.values import is_quantity
 from instruments.notation.figures import is_blank
 from instruments.notation.units import fold, is_unit, key
 from instruments.tables.grid import Grid, column_letters
 
 SEARCHED_ROWS = 60
+_TELLING_UNITS = ("gpm", "kw", "kwh", "psi", "hp")  # American sheets use these as headings
 _MOST_HEADING_ROWS = 3  # above or below the main one
-_MOST_ROWS_ACROSS = 300
 REMARK = re.compile(
     r"填表|填报|制表|审核|复核|审查|负责人|签字|签名|盖章|第.{1,4}页|续表|^(注|备注|说明|附注)\s*\d*[:：.、]?|[:：]"
     r"|^(#|notes?\b|source\b|signed|signature|prepared|checked|page \d|generated|exported|end of)|\brows?\b"
 )
-_PLAIN_FIGURE = re.compile(r"[\d.,:/ -]+")
 FIGURE = r"^\s*[-+约~≈]?\s*[\d０-９.,]"
 
 
@@ -27,12 +29,11 @@ class Header:
     rows: range
     parts: list[tuple[str, ...]]  # for each column, its headings from the top down
     preamble: list[str]  # the texts above
-    guessed: frozenset[int] = (
-        frozenset()
-    )  # columns that took the upper heading on their left, with no merged cell to say so
+    guessed: frozenset[int] = frozenset()  # columns that took an upper heading with no merged cell to say so
 
     @property
     def layout(self) -> str:
+        """Users' corrections are stored under this, so it must stay as it is."""
         names = "|".join(key(self.name(column)) for column in range(len(self.parts))).strip("|")
         return hashlib.sha256(names.encode()).hexdigest()[:12]
 
@@ -40,25 +41,51 @@ class Header:
         return "/".join(" ".join(part.split()) for part in self.parts[column])
 
 
+def is_label(text: str, headings: Headings) -> bool:
+    return not is_quantity(text) and headings.meaning([text]).is_clear
+
+
 def recognised(texts: list[str], headings: Headings) -> int:
-    return len({text for text in texts if text and not _PLAIN_FIGURE.fullmatch(text) and headings.meaning([text])})
+    """How many different columns the texts name."""
+    labels = (
+        text for text in texts if text and not is_quantity(text) and (not is_unit(text) or key(text) in _TELLING_UNITS)
+    )
+    meanings = (headings.meaning([text]) for text in labels)
+    return len(
+        {(each.column, each.phase, each.trial) for each in meanings if each.column and len("".join(each.unknown)) < 3}
+    )
 
 
-def upright(grid: Grid, headings: Headings) -> Grid:
-    """The grid with one well to a row."""
-    count = len(grid.row_numbers)
-    if count > _MOST_ROWS_ACROSS:
-        return grid
-    along = max(recognised(grid.row(row), headings) for row in range(min(count, SEARCHED_ROWS)))
-    down = max(recognised(column.text.to_pylist(), headings) for column in grid.columns[:6])
-    return grid.transposed() if down > max(along, 2) else grid
+def holds_pairs(row: list[str], headings: Headings) -> bool:
+    """Labels, each with its value beside it."""
+    texts = [text for text in row if text]
+    labels, values = texts[::2], texts[1::2]
+    if any(text.endswith((":", "：")) for text in labels) and values:
+        return True
+    is_value = [
+        is_quantity(text) or not headings.meaning([text]).column or bool(headings.meaning([text]).unknown)
+        for text in values
+    ]
+    has_figure = any(re.search(r"\d", text) and not re.search(r"[(（]", text) for text in values)
+    return (
+        len(labels) == len(values) > 0
+        and all(is_value)
+        and has_figure
+        and all(is_label(text, headings) for text in labels)
+    )
+
+
+def _score(row: list[str], headings: Headings) -> int:
+    count = recognised(row, headings)
+    is_data = sum(map(is_quantity, filter(None, row))) >= max(count / 2, 1)
+    return 0 if is_data or holds_pairs(row, headings) else count
 
 
 def find_header(grid: Grid, headings: Headings) -> Header | None:
     filled = np.flatnonzero(np.any([column.filled() for column in grid.part(0, 2000).columns], axis=0))
     positions = filled[: SEARCHED_ROWS + _MOST_HEADING_ROWS].tolist()
     rows = [grid.row(position) for position in positions]
-    scores = [recognised(row, headings) for row in rows[:SEARCHED_ROWS]]
+    scores = [_score(row, headings) for row in rows[:SEARCHED_ROWS]]
     if max(scores, default=0) < 2:
         return _unknown_header(grid, rows, positions, headings)
     # The first row that is nearly the best: a later one may be the heading of a second table.
@@ -67,10 +94,14 @@ def find_header(grid: Grid, headings: Headings) -> Header | None:
     while top > max(0, main - _MOST_HEADING_ROWS) and _is_upper_heading(rows[top - 1], rows[main], headings):
         top -= 1
     while bottom + 1 < min(len(rows), main + _MOST_HEADING_ROWS + 1):
-        if not (_is_numbering(rows[bottom + 1]) or _is_lower_heading(rows[bottom + 1], rows[bottom], headings)):
+        if not (
+            _is_numbering(rows[bottom + 1], rows[main]) or _is_lower_heading(rows[bottom + 1], rows[bottom], headings)
+        ):
             break
         bottom += 1
-    block = {positions[index]: rows[index] for index in range(top, bottom + 1) if not _is_numbering(rows[index])}
+    block = {
+        positions[index]: rows[index] for index in range(top, bottom + 1) if not _is_numbering(rows[index], rows[main])
+    }
     guessed = _spread_merged(grid, block)
     parts = [
         tuple(dict.fromkeys(text for text in texts if not is_blank(text)))
@@ -95,38 +126,68 @@ def _unknown_header(grid: Grid, rows: list[list[str]], positions: list[int], hea
     return Header(range(0), [() for _ in grid.columns], []) if is_lettered else None
 
 
-def _is_upper_heading(row: list[str], main: list[str], headings: Headings) -> bool:
-    texts = [text for text in row if text]
-    if any(REMARK.search(fold(text)) or re.match(FIGURE, text) for text in texts) and not recognised(row, headings):
-        return False
-    first = next(index for index, text in enumerate(main) if text)
-    return len(set(texts)) > 1 or (not any(row[: first + 1]) and len(texts[0]) < 12 and "表" not in texts[0][-1:])
-
-
-def _is_lower_heading(row: list[str], above: list[str], headings: Headings) -> bool:
-    pairs = [(upper, text) for upper, text in zip(above, row, strict=True) if not is_blank(text)]
-    if any(re.match(FIGURE, text) for _, text in pairs):
-        return False
-    fitting = sum(
-        is_unit(text) or bool(headings.meaning([text])) or not upper or text == upper for upper, text in pairs
-    )
-    return fitting >= max(1, len(pairs) / 2)
-
-
-def _is_numbering(row: list[str]) -> bool:
+def _is_numbering(row: list[str], main: list[str]) -> bool:
     """甲, 乙, 1, 2, 3 or (1), (2), (3), perhaps with a formula such as 7=5+6."""
     marks = [key(text.partition("=")[0]) for text in row if text]
     numbers = [int(mark) for mark in marks if re.fullmatch(r"\d{1,3}", mark, re.ASCII)]
     others = [mark for mark in marks if not mark.isdigit()]
     is_run = len(numbers) >= 3 and numbers == list(range(numbers[0], numbers[0] + len(numbers))) and numbers[0] <= 2
+    is_run = is_run and len(marks) > sum(map(bool, main)) / 2 and not _numbers_trials(row, main)
     is_plain = not any("." in text for text in row) and len(numbers) + len(others) == len(marks)
     return (
         is_run and is_plain and all(mark in ("甲", "乙", "丙", "丁", "戊", "栏次", "列号", "序号") for mark in others)
     )
 
 
+def _numbers_trials(row: list[str], above: list[str]) -> bool:
+    """1, 2, 3 under one heading, and nothing under the others."""
+    marks = [(upper, key(text)) for upper, text in zip(above, row, strict=True) if is_quantity(text)]
+    are_small = all(mark in ("1", "2", "3", "4", "5") for _, mark in marks)
+    return len(marks) > 1 and are_small and all(bool(upper) == (mark == "1") for upper, mark in marks)
+
+
+def _is_figure(text: str) -> bool:
+    """2024年 and 1次 may be headings."""
+    return is_quantity(text) and not re.fullmatch(r"\d{4}年度?|\d\d?[次月]", text)
+
+
+def _is_upper_heading(row: list[str], main: list[str], headings: Headings) -> bool:
+    texts = [text for text in row if text]
+    is_remark = any(REMARK.search(fold(text)) and not is_label(text, headings) for text in texts)
+    is_remark = is_remark or any(re.search("[:：]", text) for text in texts)
+    if holds_pairs(row, headings) or ((is_remark or any(map(_is_figure, texts))) and not _score(row, headings)):
+        return False
+    first = next(index for index, text in enumerate(main) if text)
+    return len(set(texts)) > 1 or (not any(row[: first + 1]) and len(texts[0]) < 16 and not _is_title(texts[0]))
+
+
+def _is_title(text: str) -> bool:
+    return bool(re.search(r"(?<![水电])表$|记录$|台账$|单位[:：]", text))
+
+
+def _is_lower_heading(row: list[str], above: list[str], headings: Headings) -> bool:
+    pairs = [(upper, text) for upper, text in zip(above, row, strict=True) if not is_blank(text)]
+    if any(_is_figure(text) for _, text in pairs) and not _numbers_trials(row, above):
+        return False
+    if len(pairs) == 1 and row[0] == pairs[0][1]:
+        return False  # a village's name, or a section's
+
+    def fits(upper: str, text: str) -> bool:
+        return is_unit(text) or not upper or text == upper or not phrases(text)[0].unknown
+
+    names_a_well = any(
+        headings.meaning([upper]).column == "well_id"
+        and not is_unit(text)
+        and not is_label(text, headings)
+        and text != upper
+        for upper, text in pairs
+        if upper and re.search(r"\d", text)
+    )
+    return not names_a_well and sum(fits(*pair) for pair in pairs) >= max(1, len(pairs) * 0.6)
+
+
 def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> frozenset[int]:
-    """Give an upper heading to each column under it."""
+    """Give an upper heading to each column under it. Returns those for which no merged cell says so."""
     spans = [(rows, columns) for rows, columns in grid.spans() if rows[0] in block]
     for rows, columns in spans:
         for column in columns:
@@ -135,11 +196,36 @@ def _spread_merged(grid: Grid, block: dict[int, list[str]]) -> frozenset[int]:
         return frozenset()
     lines, guessed = list(block.values()), set()
     for depth, line in enumerate(lines[:-1]):
-        below = lines[depth + 1]
-        for column in range(1, len(line)):
-            same_group = depth == 0 or lines[depth - 1][column] == lines[depth - 1][column - 1]
-            has_own = below[column] and below[column - 1] and not is_unit(below[column])
-            if not line[column] and has_own and same_group:
-                line[column] = line[column - 1]
-                guessed |= {column} if line[column] else set()
+        has_own = [bool(text) and not is_unit(text) for text in lines[depth + 1]]
+        groups = lines[depth - 1] if depth else [""] * len(line)
+        for _, run in itertools.groupby(range(len(line)), key=list(zip(has_own, groups, strict=True)).__getitem__):
+            own = list(run)
+            if has_own[own[0]]:
+                guessed |= _spread_over(line, own, lines[depth + 1])
     return frozenset(guessed)
+
+
+def _spread_over(line: list[str], columns: list[int], below: list[str]) -> set[int]:
+    """A heading stands over its first column, unless the run shows that it stands over the last or the middle."""
+    named = [column for column in columns if line[column]]
+    has_none_first = bool(named) and named[0] != columns[0] and not _may_stand_alone(below[named[0] - 1])
+    guessed = set()
+    for column in (column for column in columns if named and not line[column]):
+        before, after = [each for each in named if each < column], [each for each in named if each > column]
+        if has_none_first and named[-1] == columns[-1]:
+            source = after[:1]
+        elif has_none_first and named[0] - columns[0] == columns[-1] - named[-1]:
+            source = [min(named, key=lambda each: abs(each - column))]
+        else:
+            source = before[-1:]
+        if source:
+            line[column] = line[source[0]]
+            guessed.add(column)
+    return guessed
+
+
+def _may_stand_alone(text: str) -> bool:
+    """A name, a place or a date needs no group."""
+    return bool(
+        phrases(text)[0].senses & {"identifier", "name", "village", "township", "county", "date", "aside", "model"}
+    )
