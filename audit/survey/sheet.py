@@ -23,7 +23,7 @@ from audit.survey.meaning.meaning import STANDARD_UNIT
 from audit.survey.meaning.steps import WORD_COLUMNS
 from audit.survey.parsing import ADDITIVE
 from audit.survey.tabulate import Tabulated, Tabulator
-from instruments.notation.units import factor
+from instruments.notation.units import factor, printed
 from instruments.tables.grid import NO_STORED_VALUE, Grid
 
 _LEAST_FIGURES_OF_DATA = 3  # a sheet with fewer is a cover or a page of notes
@@ -183,7 +183,7 @@ def _heading_readings(uses: Uses) -> Iterator[HeadingReading]:
         samples = tuple(text[:40] for text in use.sample if text != NO_STORED_VALUE)[:3]
         if not (use.heading or samples):
             continue
-        unit = "" if use.column is None or use.column in WORD_COLUMNS else use.unit
+        unit = "" if use.column is None or use.column in WORD_COLUMNS else printed(use.unit)
         if unit in ("", STANDARD_UNIT) or factor(unit, use.column or "") == 1:
             unit = topic("units").get(use.column or "", {}).get("en", unit.strip(STANDARD_UNIT))
         position = int(table.grid.column_numbers[use.index])

@@ -20,7 +20,7 @@ from audit.survey.meaning.steps import decides_verdict
 from audit.survey.parsing import CellParser
 from audit.survey.routes import combine, repeats
 from audit.survey.routes.derive import Derived, derive
-from audit.survey.routes.table import Route
+from audit.survey.routes.route import Route
 
 _KEPT_STEPS = ("stated_pump_efficiency_pct", "other_fuel_used")  # for the checks that follow
 

@@ -11,7 +11,8 @@ from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.table import numbers
 
-_LEAST_SLIP = 2.5  # times what is expected, or that share of it
+# Times what is expected, or that share of it. Neighbours differ more than a pump does from its nameplate.
+_LEAST_SLIP_FROM_RATED, _LEAST_SLIP_FROM_NEIGHBOURS = 2.5, 5
 _LEAST_NEIGHBOURS = 3
 
 
@@ -30,18 +31,22 @@ def find_slips(
         return
     sheets = either(numbers(tests, "sheet_index"), 0)
 
-    def usual(values: np.ndarray, rated: np.ndarray | float) -> np.ndarray:
+    def of_neighbours(values: np.ndarray) -> np.ndarray:
         sound = pd.Series(np.where(is_high | is_low, np.nan, values)).groupby(sheets)
-        return either(rated, np.where(sound.transform("count") >= _LEAST_NEIGHBOURS, sound.transform("median"), np.nan))
+        return np.where(sound.transform("count") >= _LEAST_NEIGHBOURS, sound.transform("median"), np.nan)
 
-    # With each figure, whether more of it makes the efficiency higher or lower.
+    # With each figure, its nameplate, and whether more of it makes the efficiency higher or lower.
     figures = {
-        "flow_m3h": (measured.flow_m3h, usual(measured.flow_m3h, equipment.rated_flow_m3h), 1),
-        "net_lift_m": (measured.lift_m, usual(measured.lift_m, equipment.rated_head_m), 1),
-        "input_power_kw": (measured.power_kw, usual(measured.power_kw, equipment.motor_kw), -1),
-        "fuel_kg_h": (measured.fuel_kg_h, usual(measured.fuel_kg_h, np.nan), -1),
+        "flow_m3h": (measured.flow_m3h, equipment.rated_flow_m3h, 1),
+        "net_lift_m": (measured.lift_m, equipment.rated_head_m, 1),
+        "input_power_kw": (measured.power_kw, equipment.motor_kw, -1),
+        "fuel_kg_h": (measured.fuel_kg_h, np.full(len(tests), np.nan), -1),
     }
+    usual = {column: either(rated, of_neighbours(value)) for column, (value, rated, _) in figures.items()}
     direction = is_high.astype(int) - is_low
-    blame = np.array([either(direction * sign * np.log(value / own), 0) for value, own, sign in figures.values()])
-    for place, (column, (value, own, _)) in enumerate(figures.items()):
-        yield Slip(column, (blame.argmax(axis=0) == place) & (blame[place] > np.log(_LEAST_SLIP)), value, own)
+    blame = np.array(
+        [either(direction * sign * np.log(value / usual[column]), 0) for column, (value, _, sign) in figures.items()]
+    )
+    for place, (column, (value, rated, _)) in enumerate(figures.items()):
+        least = np.where(np.isnan(rated), _LEAST_SLIP_FROM_NEIGHBOURS, _LEAST_SLIP_FROM_RATED)
+        yield Slip(column, (blame.argmax(axis=0) == place) & (blame[place] > np.log(least)), value, usual[column])

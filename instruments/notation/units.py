@@ -41,6 +41,9 @@ _KIND_BY_ENDING = {
 }
 BRACKETS = re.compile(r"[(\[【]((?:[^()\[\]【】]|\([^()]*\))*)[)\]】]")
 _POWERS = {"103": "1000", "104": "10000"}  # what is left of 10³ and 10⁴
+_CAPITALS = {
+    name.lower(): name for name in ("kW", "kWh", "W", "Wh", "MW", "V", "kV", "kVA", "A", "L", "Pa", "kPa", "MPa")
+} | {"m3": "m³"}
 PER_YEAR = re.compile(r"(?:/|·)(?:a|y|yr|year|年)$")
 
 
@@ -124,3 +127,12 @@ def key(text: str) -> str:
 
 def bracketed_unit(heading: str) -> str:
     return next(filter(is_unit, BRACKETS.findall(fold(heading))), "")
+
+
+def printed(unit: str) -> str:
+    """With the capitals that folding took.
+
+    >>> printed("kwh"), printed("l/s"), printed("m3/h"), printed("mpa")
+    ('kWh', 'L/s', 'm³/h', 'MPa')
+    """
+    return re.sub(r"[a-z]+3?", lambda part: _CAPITALS.get(part[0], part[0]), unit)

@@ -59,6 +59,7 @@ _PLAUSIBLE_SHARE_OF_RATED, _LIGHT_LOAD = (0.33, 2.2), 0.65
 # The usual scatter of each logarithm: of the efficiency, about a nameplate, and about the usual figure.
 _EFFICIENCY_SCATTER, _RATED_SCATTER, _USUAL_SCATTER = 0.3, 0.25, 1.0
 _LESS_LIKELY = 0.15  # for each place down the list of factors
+_ROWS_ALIKE, _MOST_ROWS = 1.8, 0.65
 _PRESSURE_KPA = (4, 2500)
 
 
@@ -71,8 +72,10 @@ def question_factors(uses: Uses, outcome: Outcome) -> bool:
     if has_verdict.sum() < 2 - is_flow_unit_assumed or outcome.agrees_with_the_sheet:
         return False
     tested = outcome[has_verdict]
-    efficiency, shares = float(np.median(tested.efficiency)), _shares_of_rated(tested)
-    if _is_plausible(efficiency, shares, tested, is_flow_unit_assumed):
+    efficiency, shares = float(np.exp(np.median(np.log(tested.efficiency)))), _shares_of_rated(tested)
+    # One slipped row among few moves the median, but leaves the others far from it.
+    is_alike = np.mean(np.abs(np.log(tested.efficiency / efficiency)) < math.log(_ROWS_ALIKE)) >= _MOST_ROWS
+    if not is_alike or _is_plausible(efficiency, shares, tested, is_flow_unit_assumed):
         return False
     mends = [
         (_misfit(name, times, efficiency, shares, tested) + _LESS_LIKELY * place, name, times)
@@ -143,7 +146,7 @@ def _question_pressure(uses: Uses) -> bool:
         kpa = use.median * (factor(use.unit, "outlet_pressure_kpa") or 1) * use.scale
         if (
             not use.question
-            and 0 < kpa
+            and kpa > 0
             and not _PRESSURE_KPA[0] < kpa < _PRESSURE_KPA[1]
             and use.unit.lower() in ("kpa", "mpa")
         ):

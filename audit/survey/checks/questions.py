@@ -12,6 +12,7 @@ from audit.survey.checks.outcome import Outcome, outcome_of
 from audit.survey.columns.uses import Use, Uses, Way
 from audit.survey.meaning.meaning import STANDARD_UNIT
 from audit.survey.tabulate import Tabulated, Tabulator
+from instruments.notation.units import printed
 from instruments.tables.grid import column_letters
 
 _MOST_POSSIBLE, _FEW_POSSIBLE = 0.6, 0.25  # shares of the rows that a reading changes
@@ -149,7 +150,7 @@ class Examination:
 def _way_in_words(way: Way, usual_scale: float) -> Message:
     if not way.column:
         return Message("questions.left_out")
-    unit = "" if way.unit == STANDARD_UNIT else way.unit
+    unit = "" if way.unit == STANDARD_UNIT else printed(way.unit)
     detail = " ".join(filter(None, (unit, "" if way.scale == usual_scale else f"×{way.scale / usual_scale:.4g}")))
     return Message(
         "questions.read_in" if detail else "questions.read_as", column=Message(f"columns.{way.column}"), unit=detail
@@ -160,7 +161,7 @@ def _target(way: Way) -> str:
     """As --map takes it."""
     if not way.column:
         return "ignore"
-    unit = "" if way.unit == STANDARD_UNIT else way.unit
+    unit = "" if way.unit == STANDARD_UNIT else printed(way.unit)
     unit += "" if way.scale == 1 else f"×{way.scale:.6g}"
     return f"{way.column}:{unit}" if unit else way.column
 

@@ -13,7 +13,7 @@ from audit.survey.meaning.headings import Headings
 from audit.survey.meaning.steps import CODED_STEPS, WORD_COLUMNS, is_decisive
 from audit.survey.meaning.values import choice_in, parse_code
 from instruments.notation.figures import is_blank
-from instruments.notation.units import is_unit
+from instruments.notation.units import is_unit, printed
 from instruments.tables.grid import NO_STORED_VALUE
 
 _SAMPLED_CELLS = 500
@@ -25,6 +25,7 @@ def choose_uses(table: Table, headings: Headings) -> Uses:
         _check_choices(use)
     settle.identities(uses)
     settle.figures_in_headings(uses)
+    settle.figures_in_notes(uses)
     timing.settle_times(uses)
     settle.amounts(uses)
     settle.nameplates(uses)
@@ -56,7 +57,7 @@ def _first_use(table: Table, index: int, headings: Headings) -> Use:
         ):
             use.meaning = with_unit
             if len(typed) < np.count_nonzero(use.figures):
-                use.note = Message("reading.unit_from_elsewhere", unit=shown[0])
+                use.note = Message("reading.unit_from_elsewhere", unit=printed(shown[0]))
                 ways = (use.way(with_unit.column, unit) for unit in shown[1:])
                 if len(shown) > 1:
                     use.ask("which_unit", *ways)

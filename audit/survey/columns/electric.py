@@ -1,11 +1,17 @@
 """Electric readings: at the shaft or the meter, of a phase or the line, before or behind a transformer."""
 
+from audit.core.wording import Message
 from audit.survey.columns import families
-from audit.survey.columns.uses import Use, Uses
+from audit.survey.columns.uses import Question, Uses
 
 _LEAST_LINE_VOLTS, _MOST_LOW_VOLTS = 300, 500  # a 380 V supply has 220 V to a phase
 _MOST_SECONDARY_AMPS = 6  # a transformer gives 5 A at its rated current
 _SINGLE_PHASE = 1
+_BEHIND_TRANSFORMERS = {
+    "energy_kwh": "energy_meter_advance_kwh",
+    "input_power_kw": "secondary_power_kw",
+    "wattmeter_power_kw": "secondary_power_kw",
+}
 
 
 def settle_electric(uses: Uses) -> None:
@@ -89,11 +95,9 @@ def _settle_ratios(uses: Uses) -> None:
     for use in uses.open("current_a"):
         if use.quantities and use.figures.max() <= _MOST_SECONDARY_AMPS and not use.says("primary"):
             use.take_as("secondary_current_a", "taken_as_secondary")
-    for use in uses.open("energy_kwh", "input_power_kw"):
-        _question_ratio(use)
-
-
-def _question_ratio(use: Use) -> None:
-    behind = "energy_meter_advance_kwh" if use.column == "energy_kwh" else "secondary_power_kw"
-    if not use.meaning.phase:
-        use.ask("is_ratio_applied", use.way(behind), is_exhaustive=True)
+    for column, behind in _BEHIND_TRANSFORMERS.items():
+        if own := uses.open(column):
+            ways = tuple(use.way(behind) for use in own)
+            own[0].question = own[0].question or Question(
+                Message("questions.is_ratio_applied"), [ways], is_exhaustive=True
+            )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable
 from audit.core.wording import Message
 from audit.survey.columns import families
 from audit.survey.columns.uses import Use, Uses
-from audit.survey.meaning.steps import WORD_COLUMNS, decides_verdict
+from audit.survey.meaning.steps import WORD_COLUMNS, decides_verdict, is_decisive
 
 _PHASE_COUNT = 3
 _SUMMED = ("input_power_kw", "secondary_power_kw", "apparent_power_kva", "reactive_power_kvar")
@@ -117,6 +117,7 @@ def _standing(use: Use) -> tuple[object, ...]:
         is_a_full_name and use.says("identifier"),
         is_a_full_name,
         not use.says("name"),
+        not use.says("start"),  # the end of a test is the settled part
         meaning.occasion or (0, 0),
     )
 
@@ -126,7 +127,7 @@ def _choose_among(group: list[Use]) -> None:
     winner = max(group, key=_standing)
     for use in (use for use in group if use is not winner):
         is_as_good = _standing(use) == _standing(winner) or (bool(use.meaning.unknown) and not winner.meaning.is_mapped)
-        if is_as_good and use.sample and decides_verdict(use.column or ""):
+        if is_as_good and use.sample and is_decisive(use.column or ""):
             winner.ask("two_headings", use.way(use.column), other=use.heading)
         if is_as_good and decides_verdict(use.column or "") and not use.meaning.unknown:
             use.note = Message("reading.fills_blanks", heading=winner.heading)

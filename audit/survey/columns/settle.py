@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from audit.core.wording import Message
 from audit.physics.motors import STANDARD_SIZES_KW
 from audit.survey.columns import families
 from audit.survey.columns.uses import Use, Uses
@@ -26,6 +27,14 @@ _FIGURES_IN_HEADINGS = {
     "meter_turns": ("meter_turns_time",),
     "weir_head_m": ("weir_angle_deg", "weir_width_m"),
     "jet_throw_m": ("jet_drop_m",),
+}
+# For each step, the column that needs it, and the sense of the sentence that may state it.
+_FIGURES_IN_NOTES = {
+    "jet_drop_m": ("jet_throw_m", "fall"),
+    "weir_width_m": ("weir_head_m", "width"),
+    "weir_angle_deg": ("weir_head_m", "v_notch"),
+    "tank_volume_m3": ("flow_time_h", "tank"),
+    "meter_constant": ("meter_turns", "constant"),
 }
 _METERS = {
     "water_meter": ("water_meter_pair_m3", "volume_m3"),
@@ -82,7 +91,7 @@ def _are_names(use: Use, uses: Uses) -> bool:
         are_words
         and is_whole
         and not use.unit
-        and (use.index == 0 or use.says("well", "identifier", "name") or _are_numbered_names(use))
+        and (use.index == 0 or use.says("well", "identifier", "name", "item") or _are_numbered_names(use))
     )
 
 
@@ -97,13 +106,31 @@ def figures_in_headings(uses: Uses) -> None:
                 use.ask("words_left_over", use.way(None), words=f"{figure.value:g} {figure.unit}")
 
 
+def figures_in_notes(uses: Uses) -> None:
+    """What a method lacks may stand anywhere in a sentence: 射程均在水流下落30厘米处量取."""
+    clauses = [phrases(clause)[-1] for clause in uses.table.remarks.clauses]
+    for step, (method, sense) in _FIGURES_IN_NOTES.items():
+        figures = [
+            each for clause in clauses if sense in clause.senses for each in clause.figures if factor(each.unit, step)
+        ]
+        if len(figures) == 1 and (use := uses.first(method)) and not uses.has(step):
+            uses.constants[step] = figures[0].value * (factor(figures[0].unit, step) or 1)
+            use.take_as(
+                method,
+                "with_figure_from_note",
+                column=Message(f"columns.{step}"),
+                value=f"{figures[0].value:g} {figures[0].unit}",
+            )
+
+
 def amounts(uses: Uses) -> None:
     _settle_readings(uses)
     _settle_periods(uses)
+    _settle_years(uses)
     for use in uses.open("tank_volume_m3"):
         if not use.says("fuel") and uses.has(*families.FUELS) and canonical(use.unit) == "ml":
             use.take_as("fuel_l")
-        elif uses.has("flow_m3h") and not uses.has(*families.TIMES):
+        elif uses.has("flow_m3h") and not uses.has("flow_time_h"):
             use.take_as(None)  # a cistern
     is_timed = uses.has(*families.TIMES)
     for use in uses.open("flow_m3h"):
@@ -183,6 +210,25 @@ def _settle_periods(uses: Uses) -> None:
             use.ask("same_period", use.way(None))
 
 
+def _settle_years(uses: Uses) -> None:
+    """Of several years' figures the latest serve, and water and energy must be of the same one."""
+
+    def year(use: Use) -> float:
+        return use.meaning.occasion[0] if use.meaning.occasion else -1 if use.says("last_year") else np.inf
+
+    yearly = [use for use in uses.open(*AS_YEARLY.values()) if use.sample]
+    if any(use.says("before", "after") for use in yearly):
+        return
+    of_water = {year(use) for use in yearly if use.column == "annual_volume_m3"}
+    of_energy = {year(use) for use in yearly if use.column not in ("annual_volume_m3", "annual_hours")}
+    for use in yearly:
+        own = {year(other) for other in yearly if other.column == use.column}
+        if year(use) != max(own & of_water & of_energy or own):
+            use.take_as(None, "other_period")
+        elif of_water and of_energy and not of_water & of_energy and use.column == "annual_volume_m3":
+            use.ask("same_year", use.way(None))
+
+
 def nameplates(uses: Uses) -> None:
     """功率 and 扬程 may be measured, or copied from the nameplate."""
     has_level = uses.has(*families.PUMPING_LEVELS, *families.LIFTS, "drawdown_m", "bare_level")
@@ -251,9 +297,6 @@ def weirs_and_pipes(uses: Uses) -> None:
     shapes = [code for sense, code in CODED_STEPS["weir_shape"].items() if uses.mentions(sense)]
     if uses.has("weir_head_m") and shapes and not uses.has("weir_shape"):
         uses.constants["weir_shape"] = shapes[0]
-        for figure in (figure for text in uses.table.remarks.texts for figure in phrases(text)[-1].figures):
-            if factor(figure.unit, "weir_angle_deg"):
-                uses.constants.setdefault("weir_angle_deg", figure.value)
     for use in uses.open("bare_material"):
         use.take_as(
             *(("pipe_material",) if uses.has("pipe_diameter_mm", "pipe_length_m") else (None, "which_material"))

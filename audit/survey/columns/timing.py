@@ -63,7 +63,7 @@ def _is_a_time_of_day(use: Use, uses: Uses) -> bool:
 def _is_yearly(use: Use, uses: Uses) -> bool:
     """Hundreds of hours, with nothing on the sheet that was counted over them."""
     hours = use.median * (factor(use.unit or "h", "duration_h") or 0)
-    return not uses.has(*families.COUNTS) and not use.says("measured") and hours > _LONGEST_TEST_H
+    return not uses.has(*families.COUNTS) and not use.says("measured", "engine") and hours > _LONGEST_TEST_H
 
 
 def settle_durations(uses: Uses) -> None:

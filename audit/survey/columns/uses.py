@@ -79,7 +79,7 @@ class Use:
     def way(self, column: str | None, unit: str | None = None, scale: float = 1.0) -> Way:
         return Way(self.index, column, self.unit if unit is None else unit, self.scale * scale)
 
-    def take_as(self, column: str | None, why: str = "", **values: object) -> None:
+    def take_as(self, column: str | None, why: str = "", /, **values: object) -> None:
         self.column = column
         self.note = Message(f"reading.{why}", **values) if why else self.note
 

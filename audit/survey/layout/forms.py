@@ -38,7 +38,8 @@ class Harvest:
     texts: list[str] = field(default_factory=list)  # titles and notes
     blocks: list[list[Field]] = field(default_factory=list)  # rows of labels with one row of values below
     has_table: bool = False  # rows of figures with no label of their own
-    rows_across: int = 0  # labels with several values, and nothing above to say that they are of one well
+    # For each label with several values and nothing above to say that they are of one well, their columns.
+    rows_across: list[list[int]] = field(default_factory=list)
 
 
 @dataclass
@@ -119,7 +120,8 @@ class Harvester:
         """项目, 单位, 第一次, 第二次: they name no quantity, and the labels stand in the rows below."""
         read = [phrases(cell.text)[0] for cell in cells]
         names_nothing = all(
-            self._column(cell) in (None, "well_id", "test_order") and not is_quantity(cell.text) for cell in cells
+            self._column(cell) in (None, "well_id", "test_order", "pump_type") and not is_quantity(cell.text)
+            for cell in cells
         )
         are_known = all(not each.unknown and not each.index for each in read)
         is_telling = any(
@@ -187,7 +189,9 @@ class Harvester:
                 len(values) > 1 and self._column(entry.label) == "well_id"
             )
             heads = [self._qualifying_head(cell) for cell in values]
-            self.found.rows_across += are_several and not any(heads)
+            if are_several and not any(heads):
+                self.found.rows_across.append([cell.column for cell in values])
+                heads = [f"第{number}次" for number in range(1, len(values) + 1)]
             for head, cell in zip(heads, values if are_several or any(heads) else values[:1], strict=False):
                 group = self._group.text if self._group else ""
                 self.found.fields.append(Field(_parts(head, self._section, group, entry.label.text, entry.unit), cell))

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from audit.survey.layout.body import Body, find_body
 from audit.survey.layout.forms import Cell, Field, Harvest, Harvester
-from audit.survey.layout.header import SEARCHED_ROWS, Header, find_header, recognised
+from audit.survey.layout.header import SEARCHED_ROWS, Header, find_header, is_label, recognised
 from audit.survey.meaning.headings import Headings
 from audit.survey.meaning.meaning import Meaning
 from audit.survey.meaning.remarks import Remarks, named_values
@@ -56,7 +56,7 @@ def _with_phase(parts: Sequence[tuple[str, ...]], index: int) -> tuple[str, ...]
 def find_tables(grid: Grid, headings: Headings, remarks: Sequence[str] = ()) -> Iterator[Table]:
     """`remarks` are what other sheets of the file say."""
     opening = Harvester(grid, headings).harvest(range(min(len(grid.row_numbers), SEARCHED_ROWS)))
-    if _is_form(opening, headings) and len(grid.row_numbers) <= _MOST_ROWS_OF_FORMS:
+    if _is_form(opening, grid, headings) and len(grid.row_numbers) <= _MOST_ROWS_OF_FORMS:
         yield from _forms(grid, headings, remarks)
         return
     grid = _upright(grid, headings)
@@ -80,8 +80,17 @@ def _figure_columns(fields: Sequence[Field], headings: Headings) -> set[str | No
     return columns - {None, *WORD_COLUMNS}
 
 
-def _is_form(found: Harvest, headings: Headings) -> bool:
-    if found.has_table or found.rows_across >= _LEAST_FIGURES_IN_A_FORM:
+def _has_wells_across(found: Harvest, grid: Grid, headings: Headings) -> bool:
+    """Several values to a label are wells, unless only one well is named."""
+    if len(found.rows_across) < 2:
+        return False
+    names = [each for each in found.fields if headings.meaning(each.parts[-1:]).column == "well_id"]
+    row = grid.row(names[0].cell.row) if names else []
+    return not names or all(row[column] and not is_label(row[column], headings) for column in found.rows_across[-1])
+
+
+def _is_form(found: Harvest, grid: Grid, headings: Headings) -> bool:
+    if found.has_table or _has_wells_across(found, grid, headings):
         return False
     wide = [block for block in found.blocks if len(_figure_columns(block, headings)) > 1]
     if wide:

@@ -25,6 +25,10 @@ _SUBHEADINGS = {
     "reading",
     "measured",
     "nameplate",
+    "running",
+    "steady",
+    "present",
+    *vocabulary()["senses"]["qualifying"].split(),
 }
 # These units measure several things, and so imply none.
 _AMBIGUOUS_UNITS = {"m", "ft", "kg", "mm", "cm", "in", "m2", "g", "斤"}
@@ -65,7 +69,8 @@ def _read(own: Phrase, above: list[Phrase], unit: str) -> Meaning:
     every = [*above, own]
     implied = _implied_senses(unit)
     senses = frozenset().union(*(each.senses for each in every))
-    words = own.words if own.senses - _SUBHEADINGS or not above else [*above[-1].words, *own.words]
+    is_a_subheading = all(word.senses & _SUBHEADINGS for word in own.words) and "well" not in own.senses
+    words = own.words if not (above and is_a_subheading) else [*above[-1].words, *own.words]
     matches = sorted(_matches(words, senses, implied, unit), key=lambda each: each.merit, reverse=True)
     meaning = Meaning(
         unit=unit,

@@ -184,26 +184,30 @@ def _run_together(word: str) -> list[str]:
         if (
             word[:cut] in known
             and (cut > 2 or word[:cut] == "of")
-            and all(len(part) > 1 and part.removesuffix("s") in known for part in _run_together(word[cut:]))
+            and all(
+                len(part) > 1 and (part in known or part.removesuffix("s") in known)
+                for part in _run_together(word[cut:])
+            )
         ):
             return [word[:cut], *_run_together(word[cut:])]
     return [word]
 
 
 def _add_chinese(text: str, phrase: Phrase) -> None:
-    """Cut so that the fewest characters are unknown, and then into the fewest words."""
+    """Cut so that the fewest characters are unknown, then into the fewest words, then the fewest that add nothing."""
     known = senses_by_word()
-    best: list[tuple[int, int, list[str]]] = [(0, 0, [])]
+    best: list[tuple[int, int, int, list[str]]] = [(0, 0, 0, [])]
     for end in range(1, len(text) + 1):
         ways = []
         for start in range(max(0, end - _LONGEST_WORD), end):
-            unknown, count, pieces = best[start]
+            unknown, count, idle, pieces = best[start]
             piece = text[start:end]
             if piece in known or len(piece) == 1:
-                ways.append((unknown + (piece not in known), count + 1, [*pieces, piece]))
-        best.append(min(reversed(ways), key=lambda way: way[:2]))
+                is_idle = known.get(piece) == {"plain"}
+                ways.append((unknown + (piece not in known), count + 1, idle + is_idle, [*pieces, piece]))
+        best.append(min(reversed(ways), key=lambda way: way[:3]))
     is_after_unknown = False
-    for piece in best[-1][2]:
+    for piece in best[-1][-1]:
         if piece not in known and is_after_unknown:
             phrase.unknown[-1] += piece
         else:

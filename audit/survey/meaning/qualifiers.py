@@ -90,8 +90,8 @@ def _occasion(phrases: list[Phrase]) -> tuple[int, int] | None:
     senses = {sense for each in phrases for sense in each.senses}
     # Over other headings, a bare 前 or "After" is of the retrofit.
     for group in phrases[:-1]:
-        said = group.senses - {"plain", "measured"}
-        senses |= {"before"} if said == {"start"} else {"after"} if said == {"end"} else set()
+        said = [word.text for word in group.words if not word.senses & {"plain", "measured"}]
+        senses |= {"before"} if said in (["前"], ["before"]) else {"after"} if said in (["后"], ["after"]) else set()
     orders = [order for sense, order in _ORDER.items() if sense in senses]
     return (year, month or next(iter(orders), 0)) if year or month or orders else None
 

@@ -36,10 +36,14 @@ class Remarks:
         return frozenset().union(*(take_apart(fold(text)).senses for text in self.texts))
 
     @cached_property
+    def clauses(self) -> list[str]:
+        return [clause for text in self.texts for clause in _clauses(text)]
+
+    @cached_property
     def _units(self) -> list[tuple[frozenset[str], str]]:
         """Each unit that is named, with the senses of the words before it."""
         found = []
-        for clause in (clause for text in self.texts for clause in _clauses(text)):
+        for clause in self.clauses:
             senses: frozenset[str] = frozenset()
             for piece in re.split(r"[、\s]+|(?<=[a-z\d])(?=[\u4e00-\u9fff])", fold(clause)):
                 phrase = phrases(re.sub(r"(?<=[^\W\d])(?:计算?|表示|记|为单位)$|\.$", "", piece.replace("单位", " ")))[
@@ -68,7 +72,7 @@ class Remarks:
 
     def legend_for(self, symbol: str) -> str | None:
         """As in "h动—动水位埋深"."""
-        legends = (_LEGEND.fullmatch(clause) for text in self.texts for clause in _clauses(text))
+        legends = (_LEGEND.fullmatch(clause) for clause in self.clauses)
         return next((found[2] for found in legends if found and key(found[1]) == key(symbol)), None)
 
 

@@ -7,6 +7,7 @@ from audit.core.table import CHOICE_COLUMNS
 from audit.core.wording import topic
 from audit.survey.meaning.phrases import take_apart
 from audit.survey.meaning.steps import CODED_STEPS
+from audit.survey.meaning.times import parse_duration
 from audit.survey.meaning.vocabulary import vocabulary
 from instruments.notation.dates import parse_date
 from instruments.notation.figures import Quantity, parse_quantity
@@ -118,7 +119,9 @@ def parse_trial(text: str) -> Quantity:
 
 
 def is_quantity(text: str) -> bool:
-    """A figure, with at most a unit."""
+    """A figure, with at most a unit; or a duration."""
+    if text[:1].isdigit() and parse_duration(text):
+        return True
     try:
         unit = parse_quantity(text).unit
     except ValueError:

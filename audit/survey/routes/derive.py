@@ -9,7 +9,8 @@ from audit.core.arrays import either, known
 from audit.core.notes import Notes
 from audit.core.wording import Message
 from audit.survey.columns import families
-from audit.survey.routes.table import ROUTES, Route
+from audit.survey.routes.route import Route
+from audit.survey.routes.table import ROUTES
 
 _READINGS_AGREE, _ROUTES_AGREE = 0.02, 0.05
 _COUNTERS = {
@@ -38,7 +39,7 @@ def derive(columns: dict[str, Any], count: int, diesel_kg_l: float) -> Derived:
         for name in (*families.POWERS, *families.ENERGY_COUNTS, *families.FUELS, "power_factor")
         if name in columns
     ]
-    always = {"diesel_kg_l": diesel_kg_l, "has_own_input": np.any(own_inputs, axis=0) if own_inputs else False}
+    always = {"diesel_kg_l": diesel_kg_l, "has_input": np.any(own_inputs, axis=0) if own_inputs else False}
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for route in ROUTES:
             if next(iter(route.inputs)) in columns:
