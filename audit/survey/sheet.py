@@ -14,7 +14,7 @@ from audit.survey.checks import rows as row_checks
 from audit.survey.checks.questions import Examination
 from audit.survey.columns import families
 from audit.survey.columns.choose import choose_uses
-from audit.survey.columns.uses import Uses
+from audit.survey.columns.uses import Use, Uses
 from audit.survey.layout.header import FIGURE
 from audit.survey.layout.tables import Table, find_tables
 from audit.survey.meaning.cells import read_numbers
@@ -44,10 +44,15 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings, remarks: Sequ
         uses = choose_uses(table, headings)
         if _is_a_log(uses):
             yield _unread(table.grid, uses, Message("reading.a_loggers_table"))
-        elif all(use.column in (None, *WORD_COLUMNS) for use in uses.all) and not any(uses.of("pump_model")):
+        elif not any(map(_is_about_a_set, uses.all)):
             yield _unread(table.grid, uses)
         else:
             yield _read_table(uses, struck, settings)
+
+
+def _is_about_a_set(use: Use) -> bool:
+    is_a_stray_letter = use.heading.lower() in ("a", "v", "w", "l") and not use.meaning.is_mapped
+    return use.column == "pump_model" or (use.column not in (None, *WORD_COLUMNS) and not is_a_stray_letter)
 
 
 def holds_data(grid: Grid) -> bool:

@@ -135,4 +135,4 @@ def printed(unit: str) -> str:
     >>> printed("kwh"), printed("l/s"), printed("m3/h"), printed("mpa")
     ('kWh', 'L/s', 'm³/h', 'MPa')
     """
-    return re.sub(r"[a-z]+3?", lambda part: _CAPITALS.get(part[0], part[0]), unit)
+    return re.sub(r"[A-Za-z]+3?", lambda part: _CAPITALS.get(part[0], part[0]), unit)

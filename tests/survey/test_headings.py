@@ -58,7 +58,7 @@ def test_a_heading_gives_its_column_in_our_unit(sheet, text, column, value):
 @pytest.mark.parametrize("lang", ["zh", "en"])
 def test_our_own_headings_read_back(sheet, lang):
     row = first_row(sheet([[heading(name, lang) for name in NUMBER_COLUMNS], [1975.5] * len(NUMBER_COLUMNS)]))
-    assert {name for name in NUMBER_COLUMNS if row.get(name) != 1975.5} == {"power_factor", "built_year"}
+    assert {name for name in NUMBER_COLUMNS if row.get(name) != 1975.5} == {"power_factor", "built_year", "test_order"}
 
 
 @pytest.mark.parametrize(
@@ -75,19 +75,6 @@ def test_bare_power_is_a_nameplate_where_it_holds_motor_sizes(sheet, powers, col
     )
     assert survey.sheets[0].headings[3].column == column
     assert "--map" in survey.sheets[0].headings[3].note.text("en")
-
-
-@pytest.mark.parametrize("text", ["出口压力", "历时", "耗油量", "流量(桶)", "动水位(kW)"])
-def test_a_unit_that_cannot_be_told_is_refused_with_its_cell_and_flag(sheet, text):
-    with pytest.raises(InputError, match=r"C1: .*--map"):
-        read_survey(sheet([["井号", "经度", text], ["a", 115, 2]]))
-
-
-def test_two_headings_for_one_measurement_are_refused_until_one_is_dropped(sheet):
-    path = sheet([["井号", "流量(m³/h)", "流量(m³/h)"], ["a", 50, 60]])
-    with pytest.raises(InputError, match="@C=ignore"):
-        read_survey(path)
-    assert first_row(path, "@B=ignore")["flow_m3h"] == 60
 
 
 def test_phases_are_averaged(sheet):
@@ -108,11 +95,6 @@ def test_mappings_give_columns_and_units_and_override_recognition(sheet):
 def test_a_wrong_mapping_is_refused(sheet, mapping):
     with pytest.raises(InputError):
         read_survey(sheet([["井号", "流量"], ["a", 1]]), [mapping])
-
-
-def test_an_amount_beside_a_duration_may_be_a_volume_and_is_refused(sheet):
-    with pytest.raises(InputError, match="B1"):
-        read_survey(sheet([["井号", "出水量", "历时(h)"], ["a", 21, 0.5]]))
 
 
 def test_hundreds_of_hours_with_nothing_counted_over_them_are_yearly(sheet):

@@ -8,6 +8,7 @@ from audit import audit_survey, load_settings
 from audit.api.inputs import read_survey
 from audit.survey.meaning import values
 from audit.survey.meaning.headings import Headings
+from audit.survey.meaning.steps import targets
 from instruments.notation.dates import parse_date
 from instruments.notation.figures import (
     parse_quantity,
@@ -116,4 +117,4 @@ def test_parsers_only_ever_refuse(text):
         except ValueError:
             continue
     meaning = Headings({}, {}).meaning([text])
-    assert meaning is None or isinstance(meaning.columns, tuple)
+    assert meaning.column is None or meaning.column in targets() or meaning.column.startswith("bare_")

@@ -63,11 +63,14 @@ def test_an_upload_over_the_limit_is_refused(client):
     assert (response.status_code, "over the limit" in response.text) == (413, True)
 
 
-@pytest.mark.parametrize("headings", ["井号,流量(m³/h),动水位(m),输入功率(kW),出口压力", "甲,乙,丙,丁,戊"])
-def test_a_refused_sheet_can_still_be_corrected(client, headings):
+@pytest.mark.parametrize(
+    ("headings", "said"),
+    [("井号,流量(m³/h),动水位(m),输入功率(kW),出口压力", "No single unit"), ("甲,乙,丙,丁,戊", "Error")],
+)
+def test_a_refused_or_questioned_sheet_can_be_corrected(client, headings, said):
     page = upload(client, "a.csv", f"{headings}\nw,50,30,14,0.0980665\n").text
     layout = page.split('name="layout" value="')[1][:12]
-    assert "Error" in page
+    assert said in page
     columns = ["well_id", "flow_m3h", "dynamic_level_m", "input_power_kw", "outlet_pressure_kpa"]
     client.post(
         "/surveys/a/reading",

@@ -30,10 +30,15 @@ class Examination:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             for _ in range(2):  # an answer to one question may settle another
                 self._settle_questions()
-            if question_factors(self.uses, self.outcome):
+            if not self._is_all_in_question() and question_factors(self.uses, self.outcome):
                 self._settle_questions()
             flags = [flag for use in self.uses.all if use.question and (flag := self._flag(use))]
         return replace(self.tabulated, flags=[*flags, *self.tabulated.flags])
+
+    def _is_all_in_question(self) -> bool:
+        """Then the answer may be all that an implausible sheet needs."""
+        open_ways = (ways for use in self.uses.all if use.question for ways in use.question.alternatives)
+        return any(self._try(ways).differs_from(self.outcome).all() for ways in open_ways)
 
     def _read(self) -> None:
         self.tabulated = self.tabulator.tabulate(self.uses.all)
@@ -127,7 +132,9 @@ class Examination:
             "why": use.question.why,
             "heading": use.heading,
             "ours": _way_in_words(use.way(use.column), use.scale),
-            "other": _way_in_words(way, use.scale),
+            "other": _way_in_words(way, use.scale)
+            if way.position == use.index
+            else Message("questions.with_other", other=self._name_for_map(self.uses.all[way.position])),
             **_verdicts("now", self.outcome[rows]),
             **_verdicts("then", self._try(ways)[rows]),
             "name": self._name_for_map(self.uses.all[way.position]),

@@ -28,6 +28,8 @@ def question_the_rest(uses: Uses) -> None:
     for use in uses.all:
         if use.meaning.is_mapped:
             continue
+        if use.meaning.left_over and use.column == "motor_rated_kw":
+            use.column, use.note, use.question = None, None, None  # its unit alone made it a power
         if use.column:
             if use.meaning.left_over and decides_verdict(use.column):
                 use.ask("words_left_over", use.way(None), words=" ".join(use.meaning.left_over))

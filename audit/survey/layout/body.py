@@ -13,7 +13,7 @@ from instruments.notation.figures import is_blank
 from instruments.notation.units import fold
 from instruments.tables.grid import Grid
 
-_TOTAL = (
+TOTAL = (
     r"(?i)(^|[\s县区镇乡村道站页组])(小\s*计|合\s*计|总\s*计|共\s*计|累\s*计|汇\s*总|平\s*均值?|均\s*值|最大值|最小值)"
     r"\s*([:：(（].*)?$|^(合计|小计|总计|共计)[\s\d共]|^加权平均|\b(sub)?total:?$"
     r"|^(sub-? ?|grand |weighted )?(totals?|sum|average|avg|mean)(\s*[:(.-].*| (for|of|all) .*)?$"
@@ -47,7 +47,7 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     labels = {0, 1, *(index for index in used if used[index] in (*WORD_COLUMNS, "trial_number"))} & set(
         range(len(grid.columns))
     )
-    is_total = np.any([grid.columns[index].matches(f"{_TOTAL}|{_EXAMPLE}") for index in labels], axis=0) & is_well
+    is_total = np.any([grid.columns[index].matches(f"{TOTAL}|{_EXAMPLE}") for index in labels], axis=0) & is_well
     is_well &= ~is_total
     body = Body(np.array([]), np.flatnonzero(is_total))
 

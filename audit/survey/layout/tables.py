@@ -1,12 +1,13 @@
 """A sheet to its tables. A form for one well is a table of one row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
-from audit.survey.layout.body import Body, find_body
+from audit.survey.layout.body import TOTAL, Body, find_body
 from audit.survey.layout.forms import Cell, Field, Harvest, Harvester
 from audit.survey.layout.header import SEARCHED_ROWS, Header, find_header, is_label, recognised
 from audit.survey.meaning.headings import Headings
@@ -82,10 +83,14 @@ def _figure_columns(fields: Sequence[Field], headings: Headings) -> set[str | No
 
 def _has_wells_across(found: Harvest, grid: Grid, headings: Headings) -> bool:
     """Several values to a label are wells, unless only one well is named."""
-    if len(found.rows_across) < 2:
+    if not found.rows_across:
         return False
     names = [each for each in found.fields if headings.meaning(each.parts[-1:]).column == "well_id"]
     row = grid.row(names[0].cell.row) if names else []
+    if any(re.search(TOTAL, text) for text in row):
+        return True
+    if len(found.rows_across) < 2:
+        return False
     return not names or all(row[column] and not is_label(row[column], headings) for column in found.rows_across[-1])
 
 
