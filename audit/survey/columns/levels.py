@@ -50,6 +50,8 @@ def _settle_bare_level(use: Use, uses: Uses) -> None:
         use.take_as(static, "taken_as_static")
     elif uses.has("static_level_m", "static_elevation_m") or (uses.has(*families.TIMES) and is_one_well_in_rows(uses)):
         use.take_as(dynamic, "taken_as_pumping")
+    elif any(re.search("瞬时|实时|instant", flow.heading.lower()) for flow in uses.of("flow_m3h")):
+        use.take_as(dynamic, "taken_as_pumping")  # a monitor reads both at one moment
     elif uses.has("drawdown_m"):
         use.take_as(static, "taken_as_static")
         use.ask("static_or_pumping", use.way(dynamic))

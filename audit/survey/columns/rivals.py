@@ -114,6 +114,7 @@ def _standing(use: Use) -> tuple[object, ...]:
         not meaning.phase,
         meaning.is_standard or use.says("measured", "steady"),
         meaning.column == use.column,  # and not only taken for it
+        use.column == "outlet_pressure_kpa" and use.says("outlet", "wellhead"),
         is_a_full_name and use.says("identifier"),
         is_a_full_name,
         not use.says("name"),
@@ -127,6 +128,12 @@ def _choose_among(group: list[Use]) -> None:
     winner = max(group, key=_standing)
     for use in (use for use in group if use is not winner):
         is_as_good = _standing(use) == _standing(winner) or (bool(use.meaning.unknown) and not winner.meaning.is_mapped)
+        if (
+            use.column == "outlet_pressure_kpa"
+            and winner.says("outlet", "wellhead")
+            and not use.says("outlet", "wellhead")
+        ):
+            is_as_good = False  # further down the line
         if is_as_good and use.sample and is_decisive(use.column or ""):
             winner.ask("two_headings", use.way(use.column), other=use.heading)
         if is_as_good and decides_verdict(use.column or "") and not use.meaning.unknown:

@@ -11,7 +11,7 @@ from audit.survey.columns.uses import Use, Uses
 from audit.survey.meaning.phrases import phrases
 from audit.survey.meaning.qualifiers import AS_RATE, AS_YEARLY
 from audit.survey.meaning.steps import CODED_STEPS, PERIOD_STEPS
-from instruments.notation.units import canonical, factor, key
+from instruments.notation.units import canonical, factor, fold, key
 
 _ENGINE_SIZES_KW = (4.4, 5.9, 8.8, 10.6, 12.1, 14.7, 16.2)
 _SIZES_HP = (3, 5, 7.5, 10, 12, 12.5, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200)
@@ -77,7 +77,9 @@ def identities(uses: Uses) -> None:
 
 def _begins_at_one(use: Use) -> bool:
     read = phrases(use.sample[0])[-1] if use.sample else None
-    return read is not None and (use.sample[0] == "一" or (1 in (read.trial, read.index) and not read.unknown))
+    return read is not None and (
+        fold(use.sample[0]) in ("一", "i", "a", "甲") or (1 in (read.trial, read.index) and not read.unknown)
+    )
 
 
 def _are_numbered_names(use: Use) -> bool:
@@ -86,7 +88,8 @@ def _are_numbered_names(use: Use) -> bool:
 
 def _are_names(use: Use, uses: Uses) -> bool:
     are_words = not any(re.fullmatch(r"[\d.,:/ -]+", text) for text in use.sample)
-    is_whole = len(set(use.sample)) == len(use.sample) == len(uses.table.body.wells)
+    may_repeat = use.says("well") or uses.has("trial_number", "test_order")
+    is_whole = len(set(use.sample)) == len(uses.table.body.wells) or (may_repeat and bool(use.sample))
     return (
         are_words
         and is_whole
@@ -124,6 +127,8 @@ def figures_in_notes(uses: Uses) -> None:
 
 
 def amounts(uses: Uses) -> None:
+    _settle_unnamed_meter(uses)
+    _water_meter_ratio_in_notes(uses)
     _settle_readings(uses)
     _settle_periods(uses)
     _settle_years(uses)
@@ -153,6 +158,32 @@ def amounts(uses: Uses) -> None:
         ):
             use.ask("rate_or_amount", use.way("volume_m3"))
             use.column, use.unit = AS_RATE["volume_m3"], "m3/h"
+
+
+def _settle_unnamed_meter(uses: Uses) -> None:
+    """起码 and 止码 are of whichever meter the sheet lacks."""
+    has_water, has_input = uses.has(*families.FLOWS), uses.has(*families.INPUTS)
+    for use in uses.open("bare_meter_start", "bare_meter_end"):
+        meter = "energy" if has_water else "water"
+        use.take_as(
+            *((str(use.column).replace("bare", meter), "the_meter_that_lacks") if has_water != has_input else (None,))
+        )
+
+
+def _water_meter_ratio_in_notes(uses: Uses) -> None:
+    """水表一个字是10方."""
+    use = uses.first("water_meter_start", "water_meter_reading")
+    if not use or uses.has("water_meter_ratio", "bare_ratio") or factor(use.unit or "m3", "volume_m3") != 1:
+        return
+    for clause in uses.table.remarks.clauses:
+        found = re.search(
+            r"(?:[×*xX乘]以?\s*|(?:字|格|单位)\D{0,3})(10+|0\.0*1)(?![\d.])\s*(?:方|m|立方|吨|倍|$)", clause
+        )
+        if found and "water_meter" in phrases(clause)[-1].senses:
+            uses.constants["water_meter_ratio"] = float(found[1])
+            use.take_as(
+                use.column, "with_figure_from_note", column=Message("columns.water_meter_ratio"), value=found[1]
+            )
 
 
 def _settle_readings(uses: Uses) -> None:
@@ -264,10 +295,11 @@ def _settle_bare_power(use: Use, uses: Uses) -> None:
     if use.meaning.phase or use.meaning.index or use.meaning.trial:
         is_rating = False
     elif uses.has("motor_rated_kw"):
-        is_rating = is_of_a_machine and (uses.has(*families.INPUTS) or _are_ratings(use))
+        is_rating = is_of_a_machine and (uses.has(*families.INPUTS) or are_ratings(use))
     else:
-        has_other_input = uses.has("input_power_kw") or (is_of_a_machine and uses.has(*families.INPUTS))
-        is_rating = has_other_input or not uses.has(*families.FLOWS) or _are_ratings(use)
+        is_a_size = is_of_a_machine or canonical(use.unit) in ("hp", "马力") or uses.has(*families.FUELS)
+        has_other_input = uses.has("input_power_kw") or (is_a_size and uses.has(*families.INPUTS))
+        is_rating = has_other_input or not uses.has(*families.FLOWS) or are_ratings(use)
     if is_rating:
         use.take_as("motor_rated_kw", "" if is_of_a_machine else "taken_as_nameplate")
         return
@@ -276,7 +308,7 @@ def _settle_bare_power(use: Use, uses: Uses) -> None:
         use.ask("measured_or_nameplate", use.way("motor_rated_kw"))  # horsepower is seldom measured
 
 
-def _are_ratings(use: Use) -> bool:
+def are_ratings(use: Use) -> bool:
     """Motors come in standard sizes, and measurements seldom do."""
     sizes = _SIZES_HP if canonical(use.unit) in ("hp", "马力") else (*STANDARD_SIZES_KW, *_ENGINE_SIZES_KW)
     return bool(use.quantities) and np.isin(use.figures, sizes).mean() >= _SHARE_OF_STANDARD_SIZES

@@ -2,6 +2,7 @@
 
 from audit.core.wording import Message
 from audit.survey.columns import families
+from audit.survey.columns.settle import are_ratings
 from audit.survey.columns.uses import Use, Uses, Way
 from audit.survey.meaning.steps import decides_verdict
 from instruments.notation.units import factor, kinds_of_unit
@@ -43,6 +44,8 @@ def question_the_rest(uses: Uses) -> None:
 
 def _ways_to_read(use: Use, uses: Uses) -> list[Way]:
     columns = [column for sense, own in _SUGGESTED.items() if use.says(sense) for column in own]
+    if uses.has(*families.INPUTS) and are_ratings(use):
+        columns = [column for column in columns if column != "input_power_kw"]
     is_a_length = "length" in kinds_of_unit(use.unit) if use.unit else use.says(*_OF_A_LEVEL, *_OF_A_HEIGHT)
     if is_a_length and not use.says(*_OF_SOMETHING_ELSE):
         columns += _lengths_it_may_be(use, uses)

@@ -7,10 +7,12 @@ import numpy as np
 
 from audit.survey.layout.header import FIGURE, REMARK, Header, holds_pairs, recognised
 from audit.survey.meaning.headings import Headings
+from audit.survey.meaning.phrases import phrases
 from audit.survey.meaning.remarks import named_values
 from audit.survey.meaning.steps import WORD_COLUMNS
+from audit.survey.meaning.values import is_quantity
 from instruments.notation.figures import is_blank
-from instruments.notation.units import fold
+from instruments.notation.units import fold, is_unit
 from instruments.tables.grid import Grid
 
 TOTAL = (
@@ -55,7 +57,11 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     wide = {rows[0] for rows, columns in grid.spans() if len(columns) > 2}
     identifiers = [index for index in used if used[index] == "well_id"]
     # Only these rows are looked at one by one: those with hardly a figure, and those that may number the columns.
-    is_odd = (figures <= 1) | grid.columns[min(used)].matches(r"^\(?[1-3]\)?$|[:：]$")
+    is_odd = (
+        (figures <= 1)
+        | grid.columns[min(used)].matches("(?i)号$|名称?$|^well( no.?| id)?$") & (figures < figures.max())
+        | grid.columns[min(used)].matches(r"^\(?[1-3]\)?$|[:：]$")
+    )
     odd = np.flatnonzero(is_odd & is_below & np.any([column.filled() for column in grid.columns], axis=0) & ~is_total)
     odd_rows = zip(*(column.text.take(odd).to_pylist() for column in grid.columns), strict=True)
     for position, row in zip(odd.tolist(), odd_rows, strict=True):
@@ -66,7 +72,7 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
             and position - 1 in body.remarks
             and _names_its_subject(grid.row(position - 1), headings)
         )
-        if is_a_new_sheet or (not is_repeated and not has_figure and _begins_a_table(row, identifiers, headings)):
+        if is_a_new_sheet or (not is_repeated and _begins_a_table(row, identifiers, headings)):
             body.next_table = position
             is_well[position:] = False
             break
@@ -87,11 +93,15 @@ def _begins_a_table(row: tuple[str, ...], identifiers: list[int], headings: Head
     texts = [text for text in row if text]
     if (
         len(texts) < 2
+        or any(map(is_quantity, texts))
         or any(re.search(r"[:：]", text) for text in texts)
         or any(row[at][:1].isdigit() for at in identifiers)
     ):
         return False
-    return recognised(texts, headings) >= max(2, len(texts) / 2) and not holds_pairs(list(row), headings)
+    with_units = sum(bool(phrases(text)[0].unit) and not is_unit(text) for text in texts)
+    return max(recognised(texts, headings), with_units) >= max(2, len(texts) / 2) and not holds_pairs(
+        list(row), headings
+    )
 
 
 def _names_its_subject(row: list[str], headings: Headings) -> bool:

@@ -15,6 +15,7 @@ from audit.survey.meaning.meaning import Meaning
 from audit.survey.meaning.remarks import Remarks, named_values
 from audit.survey.meaning.steps import WORD_COLUMNS
 from audit.survey.meaning.values import is_quantity
+from instruments.notation.units import BRACKETS, fold
 from instruments.tables.grid import TEXT, Cells, Grid, column_letters
 
 _MOST_ROWS_ACROSS, _MOST_ROWS_OF_FORMS, _MOST_ROWS_AROUND = 300, 20_000, 60
@@ -37,7 +38,7 @@ class Table:
         letters = "" if self.grid.across or index in self.cells else column_letters(position)
         corrected = headings.layouts.get(self.layout, {}).get(str(position))
         meaning = headings.meaning(_with_phase(self.header.parts, index), letters, corrected, unit)
-        if parts and not meaning.is_mapped and (legend := self.remarks.legend_for(parts[0])):
+        if parts and not meaning.is_mapped and (legend := self.remarks.legend_for(BRACKETS.sub("", fold(parts[0])))):
             explained = headings.meaning((legend, *parts[1:]), unit=unit or meaning.unit)
             return explained if explained.is_clear and explained.column else meaning
         return meaning
@@ -190,6 +191,8 @@ def _with_what_stands_around(table: Table, end: int, present: set[str], headings
 
 def _holds_for_every_well(meaning: Meaning, stated: Field, present: set[str]) -> bool:
     column = meaning.column or ""
+    if not meaning.is_clear and column not in present and _may_decide(meaning, stated):
+        return True  # to be asked about
     if not meaning.is_clear or not column or column in present or meaning.index or column.startswith("stated_"):
         return False
     if column == "well_id":
@@ -199,6 +202,12 @@ def _holds_for_every_well(meaning: Meaning, stated: Field, present: set[str]) ->
         or is_quantity(stated.cell.text)
         or column in ("longitude", "latitude", "bare_coordinates")
     )
+
+
+def _may_decide(meaning: Meaning, stated: Field) -> bool:
+    """A sentence that is only half understood, and gives a pressure, an outlet's height or a multiplier."""
+    is_telling = meaning.senses & {"pressure", "ratio"} or {"outlet", "height"} <= meaning.senses
+    return bool(is_telling) and is_quantity(stated.cell.text) and not meaning.is_aside
 
 
 def _with_fields(table: Table, source: Grid, fields: Sequence[Field], first_position: int) -> Table:

@@ -30,6 +30,7 @@ _SUBHEADINGS = {
     "present",
     *vocabulary()["senses"]["qualifying"].split(),
 }
+_DECIDING = {"flow", "level", "head", "lift", "power", "outlet"}
 # These units measure several things, and so imply none.
 _AMBIGUOUS_UNITS = {"m", "ft", "kg", "mm", "cm", "in", "m2", "g", "斤"}
 
@@ -123,10 +124,13 @@ def _fits(unit: str, column: str) -> bool:
 
 
 def _is_aside(words: list[Word], above: list[Phrase], meaning: Meaning, best: _Match | None) -> bool:
-    if best and best.rule.column == ASIDE and not best.odd:
+    if best and best.rule.column == ASIDE and not best.odd and not meaning.unknown:
         return True
     is_clear = bool(best and not best.odd and not meaning.unknown)
-    if any(word.senses == {ASIDE} for word in words):
+    asides = [word.text for word in words if word.senses == {ASIDE}]
+    if asides and len(max(asides, key=len)) == 1 and meaning.senses & _DECIDING:
+        return False  # one character may be a slip, or part of a word that is not known
+    if asides:
         # A pressure at the filter or in the pump house may still be the outlet's.
         return "pressure" not in meaning.senses or any("气" in word.text or word.text == "损失" for word in words)
     is_of_something_else = any(each.senses <= {ASIDE, "plain"} and ASIDE in each.senses for each in above)

@@ -23,6 +23,7 @@ _PHASE = re.compile(
     r"|(?<![a-z])(l[123](?:-?l[123]|-?n)?)(?![a-z\d])|(?<![a-z])(a-?b|b-?c|c-?a|a-?c)(?![a-z/-])(?=\s*$|\s*[^\x00-\x7f])"
 )
 _SYMBOL_WITH_PHASE = re.compile(r"(?<![a-z])([uvip])_?(ab|bc|ca|ac|[abc]n|[abc]|12|23|31|ry|yb|br|[ry])(?![a-z\d])")
+_SYMBOL_AFTER_WORDS = re.compile(rf"[{_HAN}] ?([hqnuiz][a-z])(?![a-z/])")  # the Hc of 出水口高Hc
 _SYMBOL_WORDS = {"u": "电压", "v": "电压", "i": "电流", "p": "功率"}
 _YEAR = re.compile(r"(?<!\d)((?:19|20)\d\d)(?!\d|\s*[a-z])\s*(年度?)?")
 _MONTH = re.compile(r"(?<![\d.])(\d\d?)\s*月份?")
@@ -71,6 +72,7 @@ def phrases(text: str) -> list[Phrase]:
 def _normal(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))  # FlowRate
     text = re.sub(rf"(?<=[{_HAN}])\s+(?=[{_HAN}](?:\s|$))", "", fold(text))  # 井 号
+    text = re.sub("[以之](?=[前后])", "", re.sub("^时(?=[出抽提耗用供])", "每小时", text))  # 换泵以后, 时出水量
     text = re.sub(r"cos\s*[φϕф∅øθ]", " cosphi ", text).replace("°c", "℃")
     return re.sub(r"^\(?\d\d?[.、)](?!\d)|^[一二三四五六七八九十]、|^\*", "", text).strip(" :")  # the column's number
 
@@ -116,6 +118,8 @@ def take_apart(text: str, unit: str = "") -> Phrase:
             _add_chinese(token, phrase)
         elif token:
             _add_word(token, phrase)
+    symbols = _SYMBOL_AFTER_WORDS.findall(text)
+    phrase.unknown = [each for each in phrase.unknown if each not in symbols]
     return phrase
 
 

@@ -16,7 +16,7 @@ _NAMED = re.compile(r"(.*?[^\d\s])\s*[:：=]\s*(\S.*)")
 _SAID = re.compile(
     r"(\D+?)\s*(?:均|都|统一|一律)?(?:为|按|取|是|\bis|\bare|\bof)?\s*(-?\d[\d./]*\s*\S{0,7}?)(?:计算?|考虑|取值)?\.?"
 )
-_LEGEND = re.compile(r"(\w{1,4})\s*(?:[-—–=:：]+|为|表示|是)\s*(\D{2,})")
+_LEGEND = re.compile(r"(\w{1,4}?)\s*(?:[-—–=:：]+|为|表示|是)\s*(\D{2,})")
 # Senses under which a note may speak of a heading, where it does not use the heading's own word.
 _KINDRED = [
     {"flow", "volume", "water_used"},
@@ -72,7 +72,7 @@ class Remarks:
 
     def legend_for(self, symbol: str) -> str | None:
         """As in "h动—动水位埋深"."""
-        legends = (_LEGEND.fullmatch(clause) for clause in self.clauses)
+        legends = (_LEGEND.fullmatch(fold(clause)) for clause in self.clauses)
         return next((found[2] for found in legends if found and key(found[1]) == key(symbol)), None)
 
 
