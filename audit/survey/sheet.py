@@ -89,8 +89,8 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
     table = uses.table
     _drop_unlabelled_total(uses)
     tabulated = Examination(uses, Tabulator(uses, settings)).run()
-    row_checks.name_other_fuels(uses, tabulated)
-    tests, flags = tabulated.tests, [*tabulated.flags, *row_checks.flag_rows(uses, tabulated)]
+    of_fuels = row_checks.name_other_fuels(uses, tabulated)
+    tests, flags = tabulated.tests, [*tabulated.flags, *of_fuels, *row_checks.flag_rows(uses, tabulated)]
     if "well_id" not in tests and "station_id" in tests and tests["station_id"].dropna().is_unique:
         tests["well_id"] = tests["station_id"]  # each station is given as one unit
     reading = SheetReading(

@@ -96,13 +96,17 @@ def _says(uses: Uses, mark: str, among: list[Use]) -> np.ndarray:
     return np.any([np.zeros(len(table.body.wells), bool), *found], axis=0)
 
 
-def name_other_fuels(uses: Uses, tabulated: Tabulated) -> None:
-    """Sets `energy_source` where a row, a heading or the title says that petrol or gas is burnt."""
+def name_other_fuels(uses: Uses, tabulated: Tabulated) -> list[Flag]:
+    """Sets `energy_source` where a row, a heading or a note says that petrol or gas is burnt.
+
+    A note that says so of some sets, and names none, makes all that burn fuel doubtful.
+    """
     tests, remarks = tabulated.tests, " ".join(uses.table.remarks.texts).lower()
     if not uses.has(
         *families.FUELS, "other_fuel_used", "annual_fuel_kg", "annual_fuel_l", "period_fuel_kg", "period_fuel_l"
     ):
-        return
+        return []
+    flags = []
     source = texts(tests, "energy_source").to_numpy(object).copy()
     is_unsaid = source == ""
     words = [use for use in uses.all if use.column not in _NAMES and (not use.column or use.column in WORD_COLUMNS)]
@@ -112,8 +116,19 @@ def name_other_fuels(uses: Uses, tabulated: Tabulated) -> None:
         for rows in tabulated.rows:
             is_said[rows[_says(uses, fuel, words)]] = True
         is_of_the_sheet = any(name in remarks for name in names) and not re.search("柴油|diesel", remarks)
+        clauses = " ".join(each for each in uses.table.remarks.clauses if any(name in each.lower() for name in names))
+        if clauses and not is_of_the_sheet:
+            is_said[:-1] |= [_is_named_in(well, clauses) for well in texts(tests, "well_id")]
         has_its_column = any(name in use.heading.lower() for use in uses.of("other_fuel_used") for name in names)
         burns_it = is_said[:-1] | is_of_the_sheet | (has_its_column & known(numbers(tests, "other_fuel_used")))
         source[is_unsaid & burns_it & ~known(numbers(tests, "input_power_kw"))] = fuel
+        if clauses and not (source == fuel).any():
+            rows = np.flatnonzero(is_unsaid & ~known(numbers(tests, "input_power_kw")))
+            flags.append(Flag("problems.some_other_fuel", "doubtful", rows, "energy_source", {"text": clauses[:80]}))
     if (source != "").any():
         tests["energy_source"] = pd.array(np.where(source == "", None, source), dtype="str")
+    return flags
+
+
+def _is_named_in(well: str, text: str) -> bool:
+    return bool(well and re.search(rf"(?<![\da-zA-Z]){re.escape(well)}(?![\da-zA-Z])", text))

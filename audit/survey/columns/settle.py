@@ -1,6 +1,7 @@
 """Headings that say too little by themselves: of names, amounts, nameplates, weirs and pipes."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,7 @@ _ENGINE_SIZES_KW = (4.4, 5.9, 8.8, 10.6, 12.1, 14.7, 16.2)
 _SIZES_HP = (3, 5, 7.5, 10, 12, 12.5, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200)
 _RATED_VOLTS = (220, 230, 380, 400, 415, 460, 480, 660)
 _SHARE_OF_STANDARD_SIZES = 0.8
+_TOO_LOW_FOR_A_HEAD = 0.8  # of the pumping level
 _PAIR = r"\d\s*[-~～/→至]+\s*\d"
 # By the column of its heading, the steps that a figure within the heading may be.
 _FIGURES_IN_HEADINGS = {
@@ -191,8 +193,12 @@ def _settle_readings(uses: Uses) -> None:
     for meter, (pair, amount) in _METERS.items():
         readings = [use for use in uses.open(f"{meter}_reading") if use.sample]
         ends = [use for use in uses.of(f"{meter}_start", f"{meter}_end") if use.sample]
-        if len(readings) == 1 and pair and all(re.search(_PAIR, text) for text in readings[0].sample):
-            readings[0].take_as(pair)
+        own = [*readings, *ends]
+        if len(own) == 1 and pair and all(re.search(_PAIR, text) for text in own[0].sample):
+            own[0].take_as(pair)
+            own[0].meaning = replace(
+                own[0].meaning, odd=tuple(each for each in own[0].meaning.odd if each not in "起止")
+            )
         elif len(readings) == 2 and not ends:
             for use, which in zip(sorted(readings, key=lambda use: use.median), ("start", "end"), strict=True):
                 use.take_as(f"{meter}_{which}", "smaller_is_start")
@@ -282,6 +288,13 @@ def nameplates(uses: Uses) -> None:
             use.take_as("rated_head_m", "taken_as_nameplate_head")
         elif uses.has(*families.PUMPING_LEVELS, *families.LIFTS, "drawdown_m"):
             use.take_as(None, "which_head")
+            level = uses.first("dynamic_level_m")
+            if (
+                level
+                and 0 < use.median < level.median * _TOO_LOW_FOR_A_HEAD
+                and not uses.has("outlet_pressure_kpa", "outlet_height_m")
+            ):
+                use.ask("head_below_level", use.way("delivery_head_m"))
         else:
             use.take_as("total_head_m", "taken_as_total_head")
     for use in uses.open("flow_m3h"):

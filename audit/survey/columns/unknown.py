@@ -1,10 +1,11 @@
 """Every column is used, beside the point, or not understood. Those that could change a verdict raise a question."""
 
+from audit.core.table import USE_COLUMNS
 from audit.core.wording import Message
 from audit.survey.columns import families
 from audit.survey.columns.settle import are_ratings
 from audit.survey.columns.uses import Use, Uses, Way
-from audit.survey.meaning.steps import decides_verdict
+from audit.survey.meaning.steps import decides_verdict, is_decisive
 from instruments.notation.units import factor, kinds_of_unit
 
 # What a heading's words or unit suggest, and the columns that it might then be.
@@ -31,8 +32,10 @@ def question_the_rest(uses: Uses) -> None:
             continue
         if use.meaning.left_over and use.column == "motor_rated_kw":
             use.column, use.note, use.question = None, None, None  # its unit alone made it a power
+        if use.meaning.unknown and use.column in USE_COLUMNS and uses.has(*families.FLOWS):
+            use.column = None  # no verdict would show the doubt, and a saving would rest on it
         if use.column:
-            if use.meaning.left_over and decides_verdict(use.column):
+            if use.meaning.left_over and (decides_verdict(use.column) or is_decisive(use.column)):
                 use.ask("words_left_over", use.way(None), words=" ".join(use.meaning.left_over))
         elif use.meaning.is_aside or (use.meaning.is_clear and not use.note):
             use.note = use.note or Message("reading.beside_the_point")

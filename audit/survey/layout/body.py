@@ -148,7 +148,8 @@ def _is_remark(
     name = fold(row[identifiers[0]]) if identifiers else ""
     first = fold(next(text for text in row if text))
     if name and not REMARK.search(name) and not REMARK.search(first):
-        return sum(map(bool, row)) == 1 and (wide or len(name) > 24 or "表" in name or set(name) <= set("-=_*`"))
+        is_a_sentence = len(name) > 24 or bool(re.search(r"[。表]|^\(.*\)$|\D[,;]\D", name))
+        return sum(map(bool, row)) == 1 and (wide or is_a_sentence or set(name) <= set("-=_*`"))
     if REMARK.search(first) or all(is_blank(row[index]) for index in used):
         return True
     return not has_figure and sum(bool(row[index]) for index in used) < 2

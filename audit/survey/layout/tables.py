@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -62,6 +63,33 @@ def find_tables(grid: Grid, headings: Headings, remarks: Sequence[str] = ()) -> 
         yield from _forms(grid, headings, remarks)
         return
     grid = _upright(grid, headings)
+    first, *others = _side_by_side(grid, headings)
+    for table in _one_under_another(first, headings, remarks):
+        remarks = table.remarks.texts if others else remarks
+        yield table
+    for block in others:
+        yield from _one_under_another(replace(block, notes=[]), headings, remarks)
+
+
+def _side_by_side(grid: Grid, headings: Headings) -> list[Grid]:
+    """To save paper, the same headings may stand twice along a row, over other wells."""
+    header = find_header(grid, headings)
+    names = [parts[-1:] for parts in header.parts] if header else []
+    first = next((at for at, name in enumerate(names) if headings.meaning(name).column == "well_id"), None)
+    if not header or first is None:
+        return [grid]
+    starts = [at for at in range(first, len(names)) if names[at : at + 3] == names[first : first + 3]]
+    wells = {str(grid.columns[at].text[header.rows.stop : header.rows.stop + 1].to_pylist()) for at in starts}
+    if len(wells) < max(len(starts), 2):
+        return [grid]
+    cuts = [0, *(at - sum(map(bool, names[:first])) for at in starts[1:]), len(names)]
+    return [
+        replace(grid, columns=grid.columns[left:right], column_numbers=grid.column_numbers[left:right], separator="")
+        for left, right in pairwise(cuts)
+    ]
+
+
+def _one_under_another(grid: Grid, headings: Headings, remarks: Sequence[str]) -> Iterator[Table]:
     while header := find_header(grid, headings):
         table = Table(grid, header, Body(np.array([], int)), Remarks(remarks), header.layout)
         meanings = [table.meaning(index, headings) for index in range(len(header.parts))]

@@ -28,6 +28,7 @@ _SUBHEADINGS = {
     "running",
     "steady",
     "present",
+    "trial",
     *vocabulary()["senses"]["qualifying"].split(),
 }
 _DECIDING = {"flow", "level", "head", "lift", "power", "outlet"}

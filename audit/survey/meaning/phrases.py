@@ -16,7 +16,7 @@ _LONGEST_WORD, _MOST_ENGLISH_PARTS, _LONGEST_UNIT = 7, 4, 20
 _NUMERALS = {"半": 0.5, "两": 2, **dict(zip("一二三四五六七八九十", range(1, 11), strict=True))}
 _ORDINAL = re.compile(
     r"第\s*([\d一二三四五六七八九十]+)\s*(?:次|遍|回|组|测回)|(?:\b(?:trial|run|test|reading|rep)|测次|测回)\s*#?\s*(\d\d?)\b"
-    r"|\b(\d)(?:st|nd|rd|th)\b(?:\s*(?:trial|run|test))?|^([1-9一二三四五])\s*(?:次|遍)$"
+    r"|\b(\d)(?:st|nd|rd|th)\b(?:\s*(?:trial|run|test))?|^头?([1-9一二三四五])\s*(?:次|遍|回)$"
 )
 _PHASE = re.compile(
     r"(?<![a-z])([abc]{1,2}|[uvw](?=\s*相))\s*(?=[相线])相?|\bphase\s*([abcryb123])\b|\b([abcryb])[ -]?phase\b"
@@ -73,7 +73,7 @@ def _normal(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))  # FlowRate
     text = re.sub(rf"(?<=[{_HAN}])\s+(?=[{_HAN}](?:\s|$))", "", fold(text))  # 井 号
     text = re.sub("[以之](?=[前后])", "", re.sub("^时(?=[出抽提耗用供])", "每小时", text))  # 换泵以后, 时出水量
-    text = re.sub(r"cos\s*[φϕф∅øθ]", " cosphi ", text).replace("°c", "℃")
+    text = re.sub(r"cos\s*[φϕф∅øθ]", " cosphi ", text).replace("°c", "℃").replace("囗", "口")
     return re.sub(r"^\(?\d\d?[.、)](?!\d)|^[一二三四五六七八九十]、|^\*", "", text).strip(" :")  # the column's number
 
 
