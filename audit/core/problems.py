@@ -56,6 +56,7 @@ def messages(flag: Flag, lang: str) -> list[str]:
 def _lost(sheets: list[SheetReading], lang: str) -> pd.DataFrame:
     rows = [(sheet.file, sheet.sheet, sheet.notes[-1].text(lang)) for sheet in sheets if sheet.is_lost]
     table = pd.DataFrame(rows, columns=["file", "sheet", "message"], dtype="str")
+    table["source_row"] = np.nan
     return table.assign(well_id="", cell="", column="", heading="", severity="invalid", code="not_read", row=NO_ROW)
 
 

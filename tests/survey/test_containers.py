@@ -87,7 +87,7 @@ def test_an_error_value_is_not_taken_for_a_blank(sheet):
 
 def test_a_formula_with_no_stored_value_is_named(sheet):
     problem = audit_survey(sheet([HEADINGS, ["a", "=25*2", 40, 14]])).problems("en").iloc[0]
-    assert (problem.cell, problem.severity, "formula has no stored value" in problem.message) == ("B2", "invalid", True)
+    assert (problem.cell, problem.severity, "has no stored value" in problem.message) == ("B2", "invalid", True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import csv
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -125,6 +126,61 @@ def test_any_mix_of_forms_reads_back_the_same(
         path.write_bytes(text.getvalue().encode(container))
     expected = [[name, pytest.approx(q * flow[1]), pytest.approx(h * lift[1])] for name, (q, h) in wells.items()]
     assert table(path, "well_id", "flow_m3h", "net_lift_m") == expected
+
+
+# Each gives the cells that state a figure in its own way.
+FLOW_FORMS = [
+    lambda q: {"实测流量(m³/h)": q, "额定流量(m³/h)": 63},
+    lambda q: {"开机时间": "23:30", "停机时间": "1:30", "水表起数": 100, "水表止数": 100 + 2 * q},
+    lambda q: {"历时": "7分30秒", "出水量(m³)": q / 8},
+    lambda q: {"第一次流量(L/s)": q / 3.6 - 0.1, "第二次流量(L/s)": q / 3.6 + 0.1},
+    lambda q: {"桶容积(L)": 200, "接满时间(s)": 720 / q},
+]
+LIFT_FORMS = [
+    lambda h: {"动水位埋深(m)": h - 1, "出水口高度(m)": 1},
+    lambda h: {"地面高程(m)": 120, "动水位高程(m)": 120 - h},
+    lambda h: {"静水位(m)": h - 6, "降深(m)": 6},
+    lambda h: {"动水位(m)": -h},
+    lambda h: {"吸程(m)": 4, "压水扬程(m)": h - 4},
+]
+POWER_FORMS = [
+    lambda p: {"输入功率(kW)": p, "配套功率(kW)": 15},
+    lambda p: {f"{phase}相功率(kW)": p / 3 for phase in "ABC"},
+    lambda p: {"相电压(V)": 225, "电流(A)": p / 0.54, "功率因数": 0.8},
+    lambda p: {"视在功率(kVA)": p / 0.8, "功率因数": 0.8},
+]
+
+
+@given(
+    flow=st.integers(35, 70),
+    lift=st.integers(30, 50),
+    power=st.integers(111, 149).map(lambda each: each / 10),
+    forms=st.tuples(*map(st.sampled_from, (FLOW_FORMS, LIFT_FORMS, POWER_FORMS))),
+    layout=st.sampled_from(["table", "labels beside", "labels above"]),
+    container=st.sampled_from(["xlsx", "zip"]),
+)
+def test_any_mix_of_routes_gives_the_same_well(tmp_path_factory, flow, lift, power, forms, layout, container):
+    parts = [
+        {"井号": "J-1", "联系电话": "13800000000"},
+        *(form(each) for form, each in zip(forms, (flow, lift, power), strict=True)),
+    ]
+    cells = {label: value for part in parts for label, value in part.items()}
+    rows = {
+        "table": [list(cells), list(cells.values())],
+        "labels beside": list(cells.items()),
+        "labels above": [
+            list(row) for part in (parts[0] | parts[1], parts[2] | parts[3]) for row in (part, part.values())
+        ],
+    }[layout]
+    book = openpyxl.Workbook()
+    for row in [["机井测试记录表"], *rows]:
+        book.active.append(row)
+    book.save(path := tmp_path_factory.mktemp("routes") / "well.xlsx")
+    if container == "zip":
+        with zipfile.ZipFile(path.with_suffix(".zip"), "w") as archive:
+            archive.write(path, "东村/well.xlsx")
+    (row,) = audit_survey(path.with_suffix(f".{container}")).results.itertuples()
+    assert (row.well_id, row.unit_energy) == ("J-1", pytest.approx(1000 * power / (flow * lift), rel=1e-4))
 
 
 def test_each_place_may_have_its_own_well_number_one(sheet):
