@@ -55,7 +55,11 @@ def apply(
     meaning: Meaning, column: str, odd: tuple[str, ...], also: tuple[str, ...], phrases: list[Phrase], is_aside: bool
 ) -> Meaning:
     """`phrases` go from the top row down, and the lowest that speaks of a matter has the last word."""
-    meaning = replace(meaning, column=column, odd=odd, also=also, occasion=_occasion(phrases))
+    # "Before" is a meter's first reading where the rule has a use for that, and otherwise of the retrofit.
+    of_retrofit = [word for word in odd if word in ("before", "after")]
+    occasion = _occasion(phrases, set(of_retrofit))
+    odd = tuple(word for word in odd if word not in of_retrofit)
+    meaning = replace(meaning, column=column, odd=odd, also=also, occasion=occasion)
     if column in WORD_COLUMNS and (meaning.index or meaning.figures):
         return replace(meaning, column=None)  # 1号井 is a well, and no heading
     standing = next(
@@ -85,9 +89,9 @@ def _aside(meaning: Meaning, why: str) -> Meaning:
     return Meaning(unit=meaning.unit, senses=meaning.senses, is_aside=True, note=Message(f"reading.{why}"))
 
 
-def _occasion(phrases: list[Phrase]) -> tuple[int, int] | None:
+def _occasion(phrases: list[Phrase], also_said: set[str]) -> tuple[int, int] | None:
     year, month = max(each.year for each in phrases), max(each.month for each in phrases)
-    senses = {sense for each in phrases for sense in each.senses}
+    senses = {sense for each in phrases for sense in each.senses} | also_said
     # Over other headings, a bare 前 or "After" is of the retrofit.
     for group in phrases[:-1]:
         said = [word.text for word in group.words if not word.senses & {"plain", "measured"}]
