@@ -1,6 +1,7 @@
 """Water levels: at rest or pumping, depth or elevation, and which way is down."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ def settle_levels(uses: Uses) -> None:
         _settle_bare_level(use, uses)
     for use in uses.open("bare_level", "bare_elevation"):
         use.take_as(None)
+    _settle_lone_pool(uses)
     _settle_depth_or_elevation(uses)
     _settle_signs(uses)
     height, wellhead = uses.first("outlet_height_m"), uses.first("wellhead_elevation_m")
@@ -48,7 +50,9 @@ def _settle_bare_level(use: Use, uses: Uses) -> None:
         use.take_as(None if uses.has(*_AS_ELEVATION.values(), static) or is_a_test else static, "which_level")
     elif not is_a_test:
         use.take_as(static, "taken_as_static")
-    elif uses.has("static_level_m", "static_elevation_m") or (uses.has(*families.TIMES) and is_one_well_in_rows(uses)):
+    elif uses.has("static_level_m", "static_elevation_m") or (
+        uses.has(*families.TIMES, "test_date") and is_one_well_in_rows(uses)
+    ):
         use.take_as(dynamic, "taken_as_pumping")
     elif any(re.search("瞬时|实时|instant", flow.heading.lower()) for flow in uses.of("flow_m3h")):
         use.take_as(dynamic, "taken_as_pumping")  # a monitor reads both at one moment
@@ -58,6 +62,16 @@ def _settle_bare_level(use: Use, uses: Uses) -> None:
     else:
         use.take_as(dynamic, "taken_as_pumping")
         use.ask("static_or_pumping", use.way(static))
+
+
+def _settle_lone_pool(uses: Uses) -> None:
+    """A well draws from no pool, so a pool's inlet is where its own pipe ends."""
+    if uses.has("dynamic_level_m", "dynamic_elevation_m") and not uses.has("outlet_pool_level_m", "outlet_elevation_m"):
+        for use in uses.open("inlet_pool_level_m"):
+            use.take_as("outlet_elevation_m")
+            if not use.says("pipe") and "口" not in use.heading:
+                use.ask("not_understood", use.way(None))
+            use.meaning = replace(use.meaning, odd=())
 
 
 def _settle_depth_or_elevation(uses: Uses) -> None:

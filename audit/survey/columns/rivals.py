@@ -134,7 +134,7 @@ def _choose_among(group: list[Use]) -> None:
             and not use.says("outlet", "wellhead")
         ):
             is_as_good = False  # further down the line
-        if is_as_good and use.sample and is_decisive(use.column or ""):
+        if is_as_good and use.holds_figures and is_decisive(use.column or ""):
             winner.ask("two_headings", use.way(use.column), other=use.heading)
         if is_as_good and decides_verdict(use.column or "") and not use.meaning.unknown:
             use.note = Message("reading.fills_blanks", heading=winner.heading)

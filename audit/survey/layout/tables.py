@@ -46,8 +46,10 @@ class Table:
 
 
 def _with_phase(parts: Sequence[tuple[str, ...]], index: int) -> tuple[str, ...]:
-    """A, B and C side by side are phases, though A alone is a unit."""
-    last = "".join(own[-1].upper() if len(own) > 1 and len(own[-1]) == 1 else "." for own in parts)
+    """A, B and C side by side are phases, though A and Pa alone are units."""
+    last = "".join(
+        own[-1][-1].upper() if len(own) > 1 and re.fullmatch("(?i)[pui]?.", own[-1]) else "." for own in parts
+    )
     starts = (
         start
         for start in range(max(index - 2, 0), index + 1)

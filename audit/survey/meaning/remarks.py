@@ -10,7 +10,10 @@ from audit.survey.meaning.vocabulary import vocabulary
 from instruments.notation.units import factor, fold, is_unit, key, kind_of, kinds_of_unit
 
 _LONGEST_TEXT = 1000
-_CLAUSE_END = re.compile(r"[;；。，\n]|,(?!\d)|\.\s|\s{2,}|\s(?=[\u4e00-\u9fff][^\s:：]*[:：])")
+_CLAUSE_END = re.compile(
+    r"[;；。，\n]|(?<=[\dA-Za-z米伏])、(?=[^、]*[按为取是][\d ])"
+    r"|,(?!\d)|\.\s|\s{2,}|\s(?=[\u4e00-\u9fff][^\s:：]*[:：])"
+)
 _LEAD = re.compile(r"(?i)^\s*(?:(?:备?注|说明|附注|notes?)\s*\d?\s*[:：]|\d[.、)）](?!\d))\s*")
 _NAMED = re.compile(r"(.*?[^\d\s])\s*[:：=]\s*(\S.*)")
 _SAID = re.compile(
