@@ -35,7 +35,7 @@ def fill_places(columns: dict[str, Any], table: Table) -> list[Message]:
 
     sheet, stem = table.grid.sheet, Path(table.grid.file).stem
     for column, pattern in (("township", _TOWNSHIP), ("village", _VILLAGE)):
-        named = pattern.match(sheet) or pattern.match(stem)
+        named = pattern.match(sheet) or pattern.match(stem) or pattern.fullmatch(Path(table.grid.file).parent.name)
         if column not in columns and named and (column == "township" or not _TOWNSHIP.match(named[0])):
             columns[column] = pd.array([named[0]], dtype="str").repeat(count)
             notes.append(Message("reading.place_from_name", column=Message(f"columns.{column}"), name=named[0]))
@@ -58,8 +58,11 @@ def _from_sections(table: Table) -> dict[str, Any]:
     """A row that only names a place, or a stage of the work, heads the wells below it."""
     if not table.body.sections:
         return {}
-    heads = pd.DataFrame(index=list(table.body.sections))
-    for position, name in table.body.sections.items():
+    # The first such row may stand above the headings.
+    first = re.fullmatch(r"(?:一、|1[.、])?(\w{1,8}[村镇乡])", "".join(table.header.preamble[-1:]))
+    sections = ({-1: first[1]} if first else {}) | table.body.sections
+    heads = pd.DataFrame(index=list(sections))
+    for position, name in sections.items():
         column, value = _kind_of_section(name)
         if column == "township" and "village" in heads:
             heads.loc[position, "village"] = ""

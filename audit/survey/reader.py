@@ -77,7 +77,14 @@ def _read_file(grids: list[Grid], headings: Headings, settings: Settings) -> lis
     remarks = [text for grid in of_notes for column in grid.columns for text in column.text.to_pylist() if text]
     parts: list[Survey] = []
     while grids:  # each is let go once it is read, as it may be large
-        parts += read_sheet(grids.pop(0), headings, settings, remarks)
+        file, sheet = grids[0].file, grids[0].sheet
+        try:
+            parts += list(read_sheet(grids.pop(0), headings, settings, remarks))
+        except InputError:
+            raise
+        except (ValueError, LookupError, ArithmeticError) as fault:  # ours, but it must not cost the other sheets
+            why = Message("reading.sheet_failed", cause=f"{type(fault).__name__}: {fault}"[:120])
+            parts.append(Survey(pd.DataFrame(), [], [SheetReading(file, sheet, notes=(why,), is_lost=True)]))
     return parts
 
 

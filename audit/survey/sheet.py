@@ -11,12 +11,14 @@ from audit.core.table import COLUMNS, Flag, HeadingReading, SheetReading, Survey
 from audit.core.wording import Message, topic
 from audit.settings import Settings
 from audit.survey.checks import rows as row_checks
+from audit.survey.checks.caveats import flag_caveats
 from audit.survey.checks.questions import Examination
 from audit.survey.columns import families
 from audit.survey.columns.choose import choose_uses
 from audit.survey.columns.uses import Use, Uses
 from audit.survey.layout.header import FIGURE
 from audit.survey.layout.tables import Table, find_tables
+from audit.survey.layout.unit_columns import with_units_in_cells
 from audit.survey.meaning.cells import read_numbers
 from audit.survey.meaning.headings import Headings
 from audit.survey.meaning.meaning import STANDARD_UNIT
@@ -41,7 +43,7 @@ def read_sheet(grid: Grid, headings: Headings, settings: Settings, remarks: Sequ
         table.body.wells = (
             np.setdiff1d(table.body.wells, struck, assume_unique=True) if len(struck) else table.body.wells
         )
-        uses = choose_uses(table, headings)
+        uses = choose_uses(with_units_in_cells(table), headings)
         if _is_a_log(uses):
             yield _unread(table.grid, uses, Message("reading.a_loggers_table"))
         elif not any(map(_is_about_a_set, uses.all)):
@@ -90,7 +92,10 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
     _drop_unlabelled_total(uses)
     tabulated = Examination(uses, Tabulator(uses, settings)).run()
     of_fuels = row_checks.name_other_fuels(uses, tabulated)
-    tests, flags = tabulated.tests, [*tabulated.flags, *of_fuels, *row_checks.flag_rows(uses, tabulated)]
+    tests, flags = (
+        tabulated.tests,
+        [*tabulated.flags, *of_fuels, *flag_caveats(uses, tabulated), *row_checks.flag_rows(uses, tabulated)],
+    )
     if "well_id" not in tests and "station_id" in tests and tests["station_id"].dropna().is_unique:
         tests["well_id"] = tests["station_id"]  # each station is given as one unit
     reading = SheetReading(

@@ -16,7 +16,7 @@ from audit.core.wording import Message
 from audit.settings import Settings
 from audit.survey import places
 from audit.survey.columns.uses import Use, Uses
-from audit.survey.meaning.steps import decides_verdict
+from audit.survey.meaning.steps import PERIOD_STEPS, decides_verdict
 from audit.survey.parsing import CellParser
 from audit.survey.routes import combine, repeats
 from audit.survey.routes.derive import Derived, derive
@@ -79,8 +79,8 @@ class Tabulator:
             place_notes = places.fill_places(columns, self.uses.table)
             names = next((use for use in uses if use.column == "well_id"), None)
             is_merged = self.parser.is_merged_with_above(names.index) if names else np.zeros(self.count, bool)
-            if runs := repeats.find_runs(columns, self.count, is_merged):
-                repeats.fill_runs(columns, runs)
+            if runs := repeats.find_runs(columns, self.count, is_merged, self._is_like_above):
+                repeats.fill_runs(columns, runs, own)
             derived = derive(columns, self.count, self.settings.factors.diesel_density_kg_l)
             frames.append(self._frame(columns))
             if not number:
@@ -104,8 +104,26 @@ class Tabulator:
             notes.flags += parsed.flags
             for name, values in parsed.columns.items():
                 found[name].append((use, values))
+        filled = [
+            np.sum([known(values) for _, values in found[name]], axis=0)
+            for name in PERIOD_STEPS.values()
+            if name in found
+        ]
+        if len(filled) > 1:
+            counts = np.where(filled, filled, np.nan)
+            notes.flag("problems.periods_differ", "doubtful", np.fmax.reduce(counts) > np.fmin.reduce(counts), "")
         constants = {name: np.full(self.count, value, float) for name, value in self.uses.constants.items()}
         return constants | {name: _joined(name, own, notes) for name, own in found.items()}
+
+    def _is_like_above(self) -> np.ndarray:
+        """In the columns that are not read, apart from running numbers and measurements such as a temperature."""
+        table, is_alike = self.uses.table, np.ones(self.count, bool)
+        for use in self.uses.all:
+            is_a_number = use.holds_figures and not use.says("yearly", "calendar_year", "pump", "unit")
+            if not use.column and not is_a_number:
+                cells = table.grid.columns[use.index].text.take(table.body.wells).to_numpy(zero_copy_only=False)
+                is_alike[1:] &= (cells[1:] == cells[:-1]) | (cells[1:] == "")
+        return is_alike
 
     def _frame(self, columns: dict[str, Any]) -> pd.DataFrame:
         kept = {name: values for name, values in columns.items() if name in (*COLUMNS, *_KEPT_STEPS)}

@@ -19,8 +19,8 @@ def test_a_question_gives_the_verdict_either_way_and_both_answers_settle_it(shee
     result = audit_survey(path)
     (message,) = questions(result)["message"]
     assert (result.results["doubtful"].iloc[0], "(6)" in message, "passes (4.5)" in message) == (True, True, True)
-    answers = re.findall(r"(\S+) → (\S+) for the", message)
-    settled = [audit_survey(path, mappings=["=".join(answer)]).results.iloc[0] for answer in answers]
+    answers = re.findall('--map "(.*?)"', message)
+    settled = [audit_survey(path, mappings=[answer]).results.iloc[0] for answer in answers]
     assert sorted(round(row["unit_energy"], 6) for row in settled) == [4.5, 6]
     assert not any(row["doubtful"] for row in settled)
 
@@ -117,3 +117,54 @@ def test_bad_files_stop_nothing_and_the_totals_say_that_they_lack_them(sheet, tm
     assert (run.status, "broken.xlsx" in run.out, "log.csv" in run.out) == (0, True, True)
     assert (said["broken.xlsx"]["code"], "logger" in said["log.csv"]["message"]) == ("not_read", True)
     assert [row["unit_energy"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["7"]
+
+
+TWO = [["J1", 50, 40, 14], ["J2", 45, 42, 13]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "doubted"),
+    [
+        ([HEAD.split(","), *TWO, ["注：J2号井出口压力0.15MPa。"]], ["J2"]),
+        ([HEAD.split(","), *TWO, ["注：J1数据作废。"]], ["J1"]),
+        ([HEAD.split(","), *TWO, ["注：功率抄自铭牌。"]], ["J1", "J2"]),
+        ([HEAD.split(","), *TWO, ["注：1L/s=3.6m³/h。J2由村委会管理。"]], []),
+        ([[*HEAD.split(","), "备注"], [*TWO[0], "接滴灌，压力0.2MPa"], [*TWO[1], "3号8:00-9:00"]], ["J1"]),
+        (
+            [
+                ["井号", "总流量(m³/h)", "动水位(m)", "单机功率(kW)", "运行台数"],
+                ["J1", 50, 40, 14.2, 1],
+                ["J2", 66, 40, 12.2, 2],
+            ],
+            ["J2"],
+        ),
+        (
+            [
+                ["井号", "流量(m³/h)", "动水位(m)", "电表起数", "电表止数", "倍率", "历时(h)"],
+                ["J1", 50, 40, 10, 17, 2, 1],
+                ["J2", 45, 42, 20, 29, None, 1],
+            ],
+            ["J2"],
+        ),
+        ([[*HEAD.split(","), "年度"], ["J1", 50, 40, 9.2, 2023], ["J1", 46, 41, 9.9, 2025]], ["J1"]),
+    ],
+)
+def test_what_stands_beside_the_figures_is_not_passed_over(sheet, rows, doubted):
+    results = audit_survey(sheet(rows)).results
+    assert sorted(results.loc[results["doubtful"] & results["counted"], "well_id"]) == doubted
+
+
+@pytest.mark.parametrize(
+    ("text", "mappings", "energies"),
+    [
+        ("流量(m³/h),动水位(m),输入功率(kW),测试时长(min)\n50,40,14,20\n35,40,14,30\n70,40,14,45", [], [7, 10, 5]),
+        ("井号,出水量(m³),历时(h),历时(min),动水位(m),输入功率(kW)\na,25,0.5,30,40,14", [], [7]),
+        ("井号,流量,单位,动水位(m),输入功率(kW)\na,50,m³/h,40,14\nb,10,L/s,50,9", [], [7, 5]),
+        ("井号,流量(m³/h),动水位(m),轴功率(kW),电机效率(%),耗电量(kWh),历时(h)\na,50,40,8.3,85,10.2,1", [], [5.1]),
+        ("井号,流量(m³/h),动水位(m),A相功率(kW)\na,50,40,4.4", ["A相功率=input_power_kw:kW×3"], [6.6]),
+        ("井号,第一次流量,第二次流量,动水位(m),输入功率(kW)\na,46,50,40,14", ["第二次流量=flow_m3h"], [7]),
+    ],
+)
+def test_nothing_is_joined_or_counted_twice(sheet, text, mappings, energies):
+    results = audit_survey(sheet(text + "\n"), mappings=mappings).results.sort_index()
+    assert (results["unit_energy"].tolist(), results["doubtful"].any()) == (pytest.approx(energies), False)

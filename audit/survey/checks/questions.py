@@ -168,7 +168,7 @@ def _target(way: Way) -> str:
     """As --map takes it."""
     if not way.column:
         return "ignore"
-    unit = "" if way.unit == STANDARD_UNIT else printed(way.unit)
+    unit = "" if way.unit == STANDARD_UNIT else printed(way.unit).replace("³", "3")
     unit += "" if way.scale == 1 else f"×{way.scale:.6g}"
     return f"{way.column}:{unit}" if unit else way.column
 

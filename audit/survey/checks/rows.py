@@ -7,6 +7,7 @@ import pandas as pd
 
 from audit.core.arrays import known
 from audit.core.table import Flag, numbers, texts
+from audit.survey.checks.caveats import is_named_in
 from audit.survey.columns import families
 from audit.survey.columns.uses import Use, Uses
 from audit.survey.layout.tables import Table
@@ -118,7 +119,7 @@ def name_other_fuels(uses: Uses, tabulated: Tabulated) -> list[Flag]:
         is_of_the_sheet = any(name in remarks for name in names) and not re.search("柴油|diesel", remarks)
         clauses = " ".join(each for each in uses.table.remarks.clauses if any(name in each.lower() for name in names))
         if clauses and not is_of_the_sheet:
-            is_said[:-1] |= [_is_named_in(well, clauses) for well in texts(tests, "well_id")]
+            is_said[:-1] |= [is_named_in(well, clauses) for well in texts(tests, "well_id")]
         has_its_column = any(name in use.heading.lower() for use in uses.of("other_fuel_used") for name in names)
         burns_it = is_said[:-1] | is_of_the_sheet | (has_its_column & known(numbers(tests, "other_fuel_used")))
         source[is_unsaid & burns_it & ~known(numbers(tests, "input_power_kw"))] = fuel
@@ -128,7 +129,3 @@ def name_other_fuels(uses: Uses, tabulated: Tabulated) -> list[Flag]:
     if (source != "").any():
         tests["energy_source"] = pd.array(np.where(source == "", None, source), dtype="str")
     return flags
-
-
-def _is_named_in(well: str, text: str) -> bool:
-    return bool(well and re.search(rf"(?<![\da-zA-Z]){re.escape(well)}(?![\da-zA-Z])", text))

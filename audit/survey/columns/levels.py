@@ -36,6 +36,7 @@ def settle_levels(uses: Uses) -> None:
     for use in uses.of(*_AS_ELEVATION):
         if use.meaning.is_mapped and use.says("elevation") and not use.says("depth"):
             use.ask("mapped_elevation", use.way(_AS_ELEVATION[use.column or ""]))
+    _settle_lift_below_level(uses)
     _question_stated_lift(uses)
 
 
@@ -76,6 +77,13 @@ def _settle_lone_pool(uses: Uses) -> None:
 
 def _settle_depth_or_elevation(uses: Uses) -> None:
     """Beside the ground's elevation, a level that is not said to be a depth may be an elevation too."""
+    for use in uses.open("both_levels_m"):
+        pairs = [
+            found.groups() for text in use.sample if (found := re.match(r"(\d+\.?\d*)[^\d.]+(\d+\.?\d*)\D*$", text))
+        ]
+        is_rest_first = bool(re.search("(?i)静.*动|static.*(dyn|pump)", use.heading))
+        if is_rest_first and pairs and all(float(rest) > float(pumping) for rest, pumping in pairs):
+            use.ask("depth_or_elevation", use.way(None))  # pumping would have raised the water
     datum = uses.first(*families.DATUMS, "outlet_elevation_m", "outlet_pool_level_m")
     levels = [use for use in uses.open(*_AS_ELEVATION) if use.sample and not use.says("depth", "distance")]
     said = uses.table.remarks.senses & {"elevation", "depth"}
@@ -108,6 +116,15 @@ def _settle_signs(uses: Uses) -> None:
         elif is_negative.all():
             use.scale = -use.scale
             use.note = Message("reading.negative_downwards")
+
+
+def _settle_lift_below_level(uses: Uses) -> None:
+    """地形高差 of 8 m, beside a pumping level of 38 m."""
+    level = uses.first("dynamic_level_m")
+    for use in uses.open("geometric_lift_m"):
+        if level and use.unit == level.unit and use.median < level.median / 2 and not uses.has("outlet_height_m"):
+            use.take_as("outlet_height_m")
+            use.ask("below_level", use.way(None))
 
 
 def _question_stated_lift(uses: Uses) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 
 from audit.core.wording import Message
 from audit.survey.columns import families
+from audit.survey.columns.settle import are_ratings
 from audit.survey.columns.uses import Use, Uses
 from audit.survey.meaning.steps import WORD_COLUMNS, decides_verdict, is_decisive
 
@@ -14,6 +15,7 @@ _BEFORE, _AFTER = (0, 1), (0, 2)
 
 
 def settle_rivals(uses: Uses) -> None:
+    _keep_the_chosen(uses)
     active = [use for use in uses.all if use.column]
     _settle_occasions(active)
     for group in _grouped(active, lambda use: (use.column, use.order, use.meaning.phase)):
@@ -27,6 +29,14 @@ def settle_rivals(uses: Uses) -> None:
             _settle_phases([use for use in group if use.meaning.phase])
         elif len(group) > 1:
             _choose_among(group)
+
+
+def _keep_the_chosen(uses: Uses) -> None:
+    """To map one of several trials or tests that need no mapping is to choose it."""
+    for chosen in (use for use in uses.all if use.meaning.is_chosen and not use.meaning.phase):
+        if chosen.meaning.trial or chosen.meaning.occasion:
+            for use in uses.open(chosen.column or ""):
+                use.take_as(None, "other_heading_used", heading=chosen.heading)
 
 
 def _grouped(uses: Iterable[Use], by: Callable[[Use], Hashable]) -> list[list[Use]]:
@@ -95,7 +105,7 @@ def _settle_phases(group: list[Use]) -> None:
             _join(group, "mean")
         return
     _join(group, "sum")
-    if len(group) != _PHASE_COUNT:
+    if len(group) != _PHASE_COUNT and not any(use.meaning.is_mapped for use in group):
         as_they_are = tuple(use.way(use.column) for use in group)
         for use in group:
             use.scale *= _PHASE_COUNT / len(group)
@@ -134,6 +144,8 @@ def _choose_among(group: list[Use]) -> None:
             and not use.says("outlet", "wellhead")
         ):
             is_as_good = False  # further down the line
+        if use.column == "input_power_kw" and are_ratings(use) and not are_ratings(winner):
+            is_as_good = False  # the size of a starter or a drive
         if is_as_good and use.holds_figures and is_decisive(use.column or ""):
             winner.ask("two_headings", use.way(use.column), other=use.heading)
         if is_as_good and decides_verdict(use.column or "") and not use.meaning.unknown:

@@ -38,6 +38,8 @@ def settle_times(uses: Uses) -> None:
         elif not is_a_moment and use.holds_figures and canonical(use.unit) == "h" and use.median > 24:
             use.take_as(f"hour_meter_{str(use.column).removesuffix('_time')}")
         else:
+            if use.column == "end_time" and use.holds_figures and not is_a_moment and any(use.figures % 1):
+                use.ask("decimal_hours", use.way(None))
             use.joined_by = "parts"  # the day in one column, and the hour in the next
     for use in uses.open("duration_h"):
         if _share(use, _DATE, search=False) > 0.5 and _share(use, _RANGE) < 0.5:
@@ -70,7 +72,7 @@ def settle_durations(uses: Uses) -> None:
     """Which amount each goes with, and how 12:30 is to be read."""
     plain = [use for use in uses.open("duration_h") if use.sample]
     have_own_units = len({canonical(use.unit) for use in plain if use.unit}) == len(plain) > 1
-    if have_own_units and plain[-1].index - plain[0].index == len(plain) - 1:
+    if have_own_units and plain[-1].index - plain[0].index == len(plain) - 1 and _are_parts(plain):
         for use in plain:
             use.joined_by = "parts"  # minutes in one column, and seconds in the next
         return
@@ -90,6 +92,12 @@ def settle_durations(uses: Uses) -> None:
     for use in uses.open(*families.DURATIONS):
         if uses.has(*families.COUNTS):
             _question_colons(use)
+
+
+def _are_parts(durations: list[Use]) -> bool:
+    """Whole minutes and the seconds over, and not one time given twice."""
+    larger, *smaller = sorted(durations, key=lambda use: -(factor(use.unit, "duration_h") or 0))
+    return not any(larger.figures % 1) and all(all(use.figures < 60) for use in smaller)
 
 
 def _question_colons(use: Use) -> None:

@@ -52,9 +52,16 @@ def _ways_to_read(use: Use, uses: Uses) -> list[Way]:
     is_a_length = "length" in kinds_of_unit(use.unit) if use.unit else use.says(*_OF_A_LEVEL, *_OF_A_HEIGHT)
     if is_a_length and not use.says(*_OF_SOMETHING_ELSE):
         columns += _lengths_it_may_be(use, uses)
+    if use.unit == "公斤" and use.says("instrument", "reading") and not uses.has(*families.FUELS):
+        return [use.way("outlet_pressure_kpa")]
     if "pressure" in use.meaning.senses and not use.unit:
         return [use.way("outlet_pressure_kpa", "MPa" if use.median < 1 else "kgf/cm2" if use.median < 12 else "kPa")]
-    fitting = [use.way(column) for column in columns if not use.unit or factor(use.unit, column)]
+    sign = -1 if use.says("depth") and use.says("outlet") else 1  # 出水口低于井口
+    fitting = [
+        use.way(column, scale=sign if column == "outlet_height_m" else 1)
+        for column in columns
+        if not use.unit or factor(use.unit, column)
+    ]
     return fitting or [use.way(column, "") for column in columns[:1]]
 
 

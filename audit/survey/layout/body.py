@@ -22,7 +22,7 @@ TOTAL = (
 )
 
 
-_EXAMPLE = r"(?i)^(示例|例|样例|填写示例|example)[:：]?$"
+_EXAMPLE = r"(?i)^(示例|例|样例|填写示例|example)([:：].*)?$"
 
 
 _NUMBERING = r"[(（]?[一二三四五六七八九十\d]+[、.)）]\s*"
@@ -59,7 +59,7 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     # Only these rows are looked at one by one: those with hardly a figure, and those that may number the columns.
     is_odd = (
         (figures <= 1)
-        | grid.columns[min(used)].matches("(?i)号$|名称?$|^well( no.?| id)?$") & (figures < figures.max())
+        | grid.columns[min(used)].matches(r"(?i)^\D*(号|名称?)$|^well( no.?| id)?$") & (figures < figures.max())
         | grid.columns[min(used)].matches(r"^\(?[1-3]\)?$|[:：]$")
     )
     odd = np.flatnonzero(is_odd & is_below & np.any([column.filled() for column in grid.columns], axis=0) & ~is_total)

@@ -92,6 +92,8 @@ def read_texts(cells: Cells, column: str) -> Parsed:
     text = pc.replace_substring_regex(
         cells.text, r'^="([^"]*)"$|^\x27([\d=+@-].*)$|[\x00-\x08\x0e-\x1f\p{Cf}]', r"\1\2"
     )
+    if column == "well_id":
+        text = pc.replace_substring_regex(text, r"^(.+?)\s*[(（]?(复测|第[一二三四1-4]次)[)）]?$", r"\1")
     is_blank = ~cells.filled()
     signs = r"^[-—–/\\]+$" if column == "well_id" else r"(?i)^([-—–/\\]+|n/a|null|空|不详)$"
     is_blank |= cells.matches(f"{signs}|^无$")

@@ -80,6 +80,7 @@ class Headings:
             return told
         # The user names the quantity. Which phase, trial or test it is of still stands in the heading.
         which = {name: getattr(recognised, name) for name in ("senses", "phase", "trial", "occasion")}
+        which["is_chosen"] = recognised.is_clear and recognised.column == told.column
         return replace(told, unit=told.unit or _fitting_unit(parts, told.column, unit), **which)
 
     def _mapping(self, parts: tuple[str, ...], letters: str) -> str | None:

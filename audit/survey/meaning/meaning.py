@@ -18,6 +18,7 @@ class Meaning:
     senses: frozenset[str] = frozenset()  # of all its words, and of those above it
     is_aside: bool = False
     is_mapped: bool = False  # by the user
+    is_chosen: bool = False  # mapped to what it would have been read as anyway
     is_standard: bool = False  # it is the column's own name
     unknown: tuple[str, ...] = ()  # words that are not in the vocabulary
     odd: tuple[str, ...] = ()  # words that are known, and do not go with this column

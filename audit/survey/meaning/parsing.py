@@ -1,5 +1,6 @@
 """A heading, with the headings above it, to the column whose rule accounts for its words best."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ _SUBHEADINGS = {
     "trial",
     *vocabulary()["senses"]["qualifying"].split(),
 }
+_NO_READING = "气|损失|[承耐]压|等级|公称|精度|量程|rating|class|accuracy|loss"
 _DECIDING = {"flow", "level", "head", "lift", "power", "outlet"}
 # These units measure several things, and so imply none.
 _AMBIGUOUS_UNITS = {"m", "ft", "kg", "mm", "cm", "in", "m2", "g", "斤"}
@@ -133,6 +135,6 @@ def _is_aside(words: list[Word], above: list[Phrase], meaning: Meaning, best: _M
         return False  # one character may be a slip, or part of a word that is not known
     if asides:
         # A pressure at the filter or in the pump house may still be the outlet's.
-        return "pressure" not in meaning.senses or any("气" in word.text or word.text == "损失" for word in words)
+        return "pressure" not in meaning.senses or any(re.search(_NO_READING, text) for text in asides)
     is_of_something_else = any(each.senses <= {ASIDE, "plain"} and ASIDE in each.senses for each in above)
     return is_of_something_else and not (is_clear and best and decides_verdict(best.rule.column))

@@ -95,5 +95,7 @@ def named_values(text: str) -> Iterator[tuple[str, str]]:
     ([('井号', 'SY-1')], [('功率因数', '0.85')])
     """
     for clause in _clauses(text[:_LONGEST_TEXT]):
+        if re.match(r"[\d.]+\s*[^\d\s]+\d?(/\w+)?\s*=", clause):
+            continue  # 1L/s=3.6m³/h
         if found := _NAMED.fullmatch(clause) or _SAID.fullmatch(clause):
             yield found[1].strip(), found[2].strip()

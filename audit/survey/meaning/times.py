@@ -16,6 +16,7 @@ _SPELT = re.compile(
 _HOURS_IN_PART = (24, 1, 1 / 60, 1 / 3600)
 _NUMERALS = dict(zip("一二三四五六七八九", "123456789", strict=True)) | {"两": "2"}
 _OF_DAY = re.compile(r"(\d\d?)(?:[:点时](?:(\d\d?)[:分]?(?:(\d\d?)秒?)?|(半))?|(?=\s*[ap]m))\s*([ap]m)?\W*$")
+_NOON_H = 12
 _EPOCH = datetime.datetime(1900, 1, 1)
 _LEAP_YEAR = 2000  # for days that are written with no year
 
@@ -36,7 +37,7 @@ def parse_duration(text: str, unit: str = "") -> Quantity | None:
         return Quantity(hours / 60 if is_in_minutes and (not found[3] or (first and not third)) else hours, "h")
     ends = re.split(r"[-~—–至到]+", text)
     if len(ends) == 2 and all(_OF_DAY.search(end) for end in ends):
-        return Quantity((parse_moment(ends[1]).value - parse_moment(ends[0]).value) % 24, "h")
+        return _between(*ends)
     if not (found := _SPELT.fullmatch(text)) or not any(parts := found.groups()[:-1]):
         return None
     hours = sum(float(part or 0) * size for part, size in zip(parts, _HOURS_IN_PART, strict=True))
@@ -44,6 +45,15 @@ def parse_duration(text: str, unit: str = "") -> Quantity | None:
         last = max(place for place, part in enumerate(parts) if part)
         hours += float(found[5]) * (*_HOURS_IN_PART, 0)[last + 1]
     return Quantity(hours, "h")
+
+
+def _between(first: str, last: str) -> Quantity | None:
+    """None also for 11:30-1:30, which may end after noon or after midnight."""
+    try:
+        start, end = parse_moment(first).value, parse_moment(last).value
+    except ValueError:
+        return None
+    return None if 1 <= end < start < _NOON_H + 1 else Quantity((end - start) % 24, "h")
 
 
 def _in_digits(text: str) -> str:
@@ -78,6 +88,7 @@ def parse_moment(text: str) -> Quantity:
         if found[5] or re.search("下午|晚|夜", day):
             is_after_noon = found[5] == "pm" or "下午" in day or (not found[5] and 5 <= hours % 12 < 12)
             hours = hours % 12 + 12 * is_after_noon
+        hours += _NOON_H * ("中午" in day and hours < 3)
         hours += 24 * bool(re.search("次日|翌日|第2天|next", day))
     day = re.sub(r"第2天|次日|翌日|[上中下]午|凌晨|早[上晨]?|晚上?|夜[里间]?|[a-z]+ ?day|t$", "", day).strip()
     if not re.search(r"\d", day):

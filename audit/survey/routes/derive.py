@@ -66,6 +66,9 @@ def _follow(route: Route, columns: dict[str, Any], always: dict[str, Any], count
     columns[route.gives] = np.where(is_used, worked_out, stated)
     for name in (name for name in route.uses_up if name in columns):
         columns[name] = np.where(known(worked_out), np.nan, columns[name])
+    for ratio in (name for name in route.inputs if name.endswith("_ratio") and name in columns):
+        is_lacking = is_used & np.isnan(columns[ratio]) & (columns[ratio] > 1).any()
+        derived.notes.flag("problems.blank_ratio", "doubtful", is_lacking, ratio)
     if is_used.any():
         origins = [origin for name in route.inputs for origin in (name, *derived.sources.get(name, ()))]
         derived.sources[route.gives] = (*derived.sources.get(route.gives, ()), *origins)

@@ -269,8 +269,11 @@ POWER = [
         "shaft_power",
         "input_power_kw",
         beside_stated="unchecked",
-        formula=lambda shaft_power_kw, motor_rated_efficiency_pct, current_a=NAN, power_factor=NAN: _only(
-            np.isnan(current_a * power_factor), shaft_power_kw / (motor_rated_efficiency_pct / 100)
+        formula=lambda shaft_power_kw, motor_rated_efficiency_pct, current_a=NAN, power_factor=NAN, energy_kwh=NAN: (
+            _only(
+                np.isnan(either(current_a * power_factor, energy_kwh)),
+                shaft_power_kw / (motor_rated_efficiency_pct / 100),
+            )
         ),
     ),
 ]
