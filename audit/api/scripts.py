@@ -53,6 +53,7 @@ def audit_survey(
     settings: Settings | None = None,
     mappings: Mappings = (),
     budget: float | None = None,
+    verdicts_only: bool = False,
 ) -> SurveyResult:
     """Audit a DataFrame, a file, a folder or several. A DataFrame's column names are read as headings are.
 
@@ -62,7 +63,7 @@ def audit_survey(
     >>> audit_survey(wells).results[["unit_energy", "verdict"]].values.tolist()
     [[5.0, 'pass']]
     """
-    return SurveyResult(run_audit(source, settings or Settings(), mappings, budget))
+    return SurveyResult(run_audit(source, settings or Settings(), mappings, budget, verdicts_only=verdicts_only))
 
 
 def compare_surveys(before: SurveyResult, after: SurveyResult) -> pd.DataFrame:

@@ -23,13 +23,14 @@ def run_audit(
     mappings: Mappings = (),
     budget: float | None = None,
     progress: Progress = silent,
+    verdicts_only: bool = False,
 ) -> Audit:
     """Raises `InputError` where nothing is usable."""
     if isinstance(source, pd.DataFrame):
         survey = combine(read_frame(source, mappings, settings))
     else:
         survey = read_survey(source, mappings, settings, progress)
-    return assess(survey, settings, budget, progress)
+    return assess(survey, settings, budget, progress, verdicts_only)
 
 
 @dataclass

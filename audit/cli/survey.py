@@ -22,6 +22,7 @@ _MOST_PRINTED = 200
 )
 @click.option("--budget", type=float, metavar="MONEY", help="改造预算 / Choose the best retrofits for this budget")
 @click.option("--csv-only", is_flag=True, help="只写 CSV / No workbook and no PDF")
+@click.option("--verdicts-only", is_flag=True, help="只判定和排序，不诊断、不比选措施 / No diagnosis and no measures")
 @options.audit_options
 @options.reading_options
 def survey(
@@ -31,6 +32,7 @@ def survey(
     reports: str,
     budget: float | None,
     csv_only: bool,
+    verdicts_only: bool,
     mappings: tuple[str, ...],
     **flags: Any,
 ) -> None:
@@ -43,7 +45,7 @@ def survey(
 
     settings, chosen = options.chosen_settings(**flags), parse_reports(reports)
     with options.progress_bar(lang) as progress:
-        audit = run_audit(files, settings, mappings, budget, progress)
+        audit = run_audit(files, settings, mappings, budget, progress, verdicts_only)
     write_and_tell(audit, out, lang, chosen, csv_only)
 
 

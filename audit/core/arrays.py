@@ -9,7 +9,7 @@ import pandas as pd
 
 from audit.core.table import texts
 
-_CHUNK_ROWS = 50_000  # keeps the working arrays small and in the cache
+_CHUNK_ROWS = 2500  # keeps the working arrays, with their many plants for each row, in the cache
 
 
 @dataclass
@@ -66,6 +66,5 @@ def positive(values: np.ndarray) -> np.ndarray:
 
 
 def chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
-    """At least one, so that the columns exist even where no test is valid."""
-    for start in range(0, max(len(rows), 1), _CHUNK_ROWS):
+    for start in range(0, len(rows), _CHUNK_ROWS):
         yield rows[start : start + _CHUNK_ROWS]

@@ -83,7 +83,7 @@ def crossing_flow(head: Quadratic, system: Quadratic) -> Numeric:
     >>> round(float(crossing_flow(Quadratic(-0.005, 0, 60), Quadratic(0.005, 0, 35))), 6)
     50.0
     """
-    a, b, c = (np.subtract(ours, theirs, dtype=float) for ours, theirs in zip(head, system, strict=True))
+    a, b, c = (np.subtract(ours, theirs) for ours, theirs in zip(head, system, strict=True))
     with np.errstate(invalid="ignore", divide="ignore"):
         root = np.sqrt(b**2 - 4 * a * c)
         flow = np.where(b < 0, 2 * c / (root - b), (-b - root) / (2 * a))

@@ -48,3 +48,13 @@ def decode_model(name: str) -> Nameplate:
                 read["head_m"] = read.pop("stage_head_m") * read.get("stages", math.nan)
             return Nameplate(pump_type, **read)
     return Nameplate()
+
+
+def least_bore_mm(name: str) -> float:
+    """Of the well that a QJ pump fits.
+
+    >>> least_bore_mm("200QJ32-39/3"), least_bore_mm("QJ175-32-36"), least_bore_mm("12Sh-13")
+    (200.0, 175.0, nan)
+    """
+    found = re.match(r"(?i)\s*(?:(\d{3})\s*QJ|QJ-?(\d{3})-)", unicodedata.normalize("NFKC", name))
+    return float(found[1] or found[2]) if found else math.nan

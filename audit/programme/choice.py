@@ -4,6 +4,11 @@ A price on money (a Lagrange multiplier, one for each township) settles all well
 a bound that no choice can beat. SciPy's MILP solver settles the rest. That core grows until the gap is closed.
 """
 
+import ctypes
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +17,9 @@ from audit.core.wording import InputError
 
 GAP = 0.001
 _FIRST_CORE, _CORE_PER_TOWNSHIP, _HALVINGS, _SOLVER_SECONDS = 200, 12, 45, 60
+_SOLVED, _INFEASIBLE = 0, 2  # statuses of scipy.optimize.milp
+_STDOUT, _ONE_SOLVER = 1, threading.Lock()
+_C_LIBRARY = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
 
 
 @dataclass
@@ -20,6 +28,7 @@ class Choice:
     value: float
     bound: float
     floors: np.ndarray  # as applied: a floor that a township cannot use is lowered
+    ran_out_of_time: bool = False  # so the gap may be wider than `GAP`
 
 
 class Market:
@@ -80,14 +89,19 @@ def choose(market: Market, budget: float, floors: np.ndarray, caps: np.ndarray) 
     while True:
         core = is_bounded & (place_in_township < growth * _CORE_PER_TOWNSHIP)
         core[by_margin[: growth * _FIRST_CORE]] = True
-        solved = _solve(market, core, taken, budget, floors, caps)
+        solved, is_late = _solve(market, core, taken, budget, floors, caps)
         if solved:
             chosen, core_bound = solved
             value = float(market.value[chosen].sum())
             # A better choice is either within the core, or changes a well outside it and loses its margin.
             proven = max(value, min(bound, max(core_bound, bound - np.min(margin[~core], initial=np.inf))))
-            if proven - value <= GAP * abs(proven) or core.all():
-                return Choice(chosen, value, proven, floors)
+            if (is_close := proven - value <= GAP * abs(proven)) or core.all() or is_late:
+                return Choice(chosen, value, proven, floors, is_late and not is_close)
+        elif is_late:
+            # What the prices alone buy is within the budget and the caps, but may miss a floor.
+            if (market.spending(prices) < floors).any() or market.cost[taken].sum() > budget:
+                raise InputError("retrofit.no_choice_in_time")
+            return Choice(taken, float(market.value[taken].sum()), float(bound), floors, ran_out_of_time=True)
         elif core.all():
             raise InputError("retrofit.shares_impossible")
         growth *= 4
@@ -112,8 +126,8 @@ def _prices(market: Market, budget: float, floors: np.ndarray, caps: np.ndarray)
 
 def _solve(
     market: Market, core: np.ndarray, taken: np.ndarray, budget: float, floors: np.ndarray, caps: np.ndarray
-) -> tuple[np.ndarray, float] | None:
-    """The best choice that leaves the wells outside the core as they are, and the solver's bound on it."""
+) -> tuple[tuple[np.ndarray, float] | None, bool]:
+    """The best choice that leaves the wells outside the core as they are, with its bound; and whether time ran out."""
     from scipy import optimize, sparse  # slow to load, and only needed with a budget
 
     fixed, free = taken[~core[market.well[taken]]], np.flatnonzero(core[market.well])
@@ -130,12 +144,26 @@ def _solve(
     whole = max(abs(market.value[taken].sum()), 1)
     gap = min(0.2, GAP / 2 * max(1, whole / max(whole - settled + market.value[free].max(), 1)))
     options = {"mip_rel_gap": gap, "time_limit": _SOLVER_SECONDS}
-    solution = optimize.milp(
-        -market.value[free], constraints=constraints, integrality=1, bounds=optimize.Bounds(0, 1), options=options
-    )
+    with _no_chatter():
+        solution = optimize.milp(
+            -market.value[free], constraints=constraints, integrality=1, bounds=optimize.Bounds(0, 1), options=options
+        )
+    is_late = solution.status not in (_SOLVED, _INFEASIBLE)
     if solution.x is None:
-        return None
-    return np.sort(np.concatenate([fixed, free[solution.x > 0.5]])), settled - solution.mip_dual_bound
+        return None, is_late
+    return (np.sort(np.concatenate([fixed, free[solution.x > 0.5]])), settled - solution.mip_dual_bound), is_late
+
+
+@contextmanager
+def _no_chatter() -> Iterator[None]:
+    """HiGHS prints some lines straight to the process's standard output, whatever it is told."""
+    with _ONE_SOLVER, ExitStack() as undo:
+        with suppress(OSError):  # a windowed program has none
+            undo.callback(os.close, kept := os.dup(_STDOUT))
+            undo.callback(os.dup2, kept, _STDOUT)
+            undo.callback(_C_LIBRARY.fflush, None)
+            os.dup2(undo.enter_context(open(os.devnull, "wb")).fileno(), _STDOUT)
+        yield
 
 
 def frontier(market: Market, saving: np.ndarray, steps: int = 40) -> tuple[np.ndarray, np.ndarray]:

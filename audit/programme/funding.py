@@ -1,30 +1,36 @@
 """Which options can be funded, and which are: the settings' shares and the budget, put to the solver."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from audit.core.table import texts
 from audit.core.wording import InputError
-from audit.programme.choice import Market, choose
-from audit.retrofit.adviser import NO_PACKAGE, Adviser
+from audit.programme import names
+from audit.programme.choice import Choice, Market, choose
+from audit.retrofit.adviser import Adviser
+
+_CHOSEN_BY = ("row", "package", "cost", "npv", "package_saving_money", "package_saving_coal_kg")
 
 
 @dataclass
 class Programme:
     budget: float
     cost: float
-    value: float  # NPV, or kg of standard coal a year
+    value: float  # by the objective
     bound: float
     lowered_floors: dict[str, float]
+    ran_out_of_time: bool
+    price_of_forcing: float | None  # the value given up for `always` and `never`
+    forced_in_vain: list[str]  # wells of `always` for which no measure saves anything
+    shared_names: list[str]  # of the settings' townships, those that several bear
 
 
 def fundable(adviser: Adviser, budget: float = np.inf) -> pd.DataFrame:
-    """Wells with doubtful data are retested first."""
-    is_doubtful = adviser.results["doubtful"].to_numpy()[adviser.options["row"]]
-    return adviser.options[~is_doubtful & (adviser.options["cost"] <= budget)]
+    """Wells with doubtful data are retested first. The index is each one's position among the adviser's options."""
+    options = adviser.options[list(dict.fromkeys((*_CHOSEN_BY, adviser.objective)))]
+    is_doubtful = adviser.results["doubtful"].to_numpy()[options["row"]]
+    return options[~is_doubtful & (options["cost"] <= budget) & (options[adviser.objective] > 0)]
 
 
 def market(offered: pd.DataFrame, objective: str, townships: np.ndarray | None = None) -> Market:
@@ -34,7 +40,7 @@ def market(offered: pd.DataFrame, objective: str, townships: np.ndarray | None =
 
 
 def best_of(offered: pd.DataFrame, objective: str) -> pd.DataFrame:
-    """Each well's best option."""
+    """Each well's best option, if it is worth anything."""
     return offered.iloc[market(offered, objective).buy(0)[0]] if len(offered) else offered
 
 
@@ -42,28 +48,47 @@ def fund(adviser: Adviser, budget: float) -> tuple[pd.DataFrame, Programme]:
     """The options that could be funded, with `selected`."""
     if not 0 <= budget < np.inf:
         raise InputError("retrofit.bad_budget")
-    retrofit, offered = adviser.settings.retrofit, fundable(adviser, budget)
-    townships, names = pd.factorize(texts(adviser.results, "township"))
-    if unknown := set(retrofit.townships) - set(names):
-        raise InputError("retrofit.unknown_township", name=min(unknown))
-    shares = [retrofit.townships.get(name, retrofit.every_township) for name in names]
-    floors = np.array([share.floor if name else 0 for name, share in zip(names, shares, strict=True)], float)
-    caps = np.array([np.inf if share.cap is None else share.cap for share in shares], float)
-    if not floors.any() and np.isinf(caps).all():
-        townships, floors, caps = np.zeros_like(townships), floors[:1], caps[:1]
-    choice = choose(market(offered, adviser.objective, townships), budget, floors, caps)
+    retrofit, results = adviser.settings.retrofit, adviser.results
+    shares, offered = names.township_shares(results, retrofit), fundable(adviser, budget)
+    choice = free = choose(market(offered, adviser.objective, shares.of_row), budget, shares.floors, shares.caps)
+    always, never = (names.one_well_each(results, each) for each in (retrofit.always, retrofit.never))
+    if retrofit.always or retrofit.never:
+        forced = adviser.options.loc[always[adviser.options["row"]], offered.columns]
+        offered = pd.concat([offered[~(always | never)[offered["row"]]], forced]).sort_index()
+        choice = _choose_with(always, offered, adviser.objective, budget, shares)
+        always[forced["row"]] = False
     offered = offered.assign(selected=np.isin(np.arange(len(offered)), choice.chosen))
-    lowered = {names[each]: float(choice.floors[each]) for each in np.flatnonzero(choice.floors < floors)}
-    spent = float(offered["cost"].to_numpy()[choice.chosen].sum())
-    return offered, Programme(budget, spent, choice.value, choice.bound, lowered)
+    is_lowered = choice.floors < shares.floors
+    return offered, Programme(
+        budget=budget,
+        cost=float(offered["cost"].to_numpy()[choice.chosen].sum()),
+        value=choice.value,
+        bound=choice.bound,
+        lowered_floors={shares.names[each]: float(choice.floors[each]) for each in np.flatnonzero(is_lowered)},
+        ran_out_of_time=choice.ran_out_of_time,
+        price_of_forcing=None if choice is free else free.value - choice.value,
+        forced_in_vain=results["well_id"][always].tolist(),
+        shared_names=shares.shared,
+    )
 
 
-def advice_columns(adviser: Adviser, funded: pd.DataFrame | None) -> dict[str, Any]:
-    """On each well's package: the funded one, or else its best."""
-    package, selected = np.full(len(adviser.results), NO_PACKAGE), np.zeros(len(adviser.results), bool)
-    best = best_of(adviser.options, adviser.objective)
-    package[best["row"]] = best["package"]
-    if funded is not None:
-        chosen = funded[funded["selected"]]
-        package[chosen["row"]], selected[chosen["row"]] = chosen["package"], True
-    return adviser.advice(package) | {"selected": selected}
+def _choose_with(
+    always: np.ndarray, offered: pd.DataFrame, objective: str, budget: float, shares: names.Shares
+) -> Choice:
+    """A well that must be funded gets its cheapest package outright, and its others compete for the difference."""
+    offered = offered.reset_index(drop=True)
+    least = offered[always[offered["row"]]].sort_values(["cost", objective], ascending=[True, False])
+    least = least.drop_duplicates("row")
+    spent = np.bincount(shares.of_row[least["row"]], least["cost"], len(shares.floors))
+    if spent.sum() > budget or (spent > shares.caps).any():
+        raise InputError("retrofit.forced_over_budget", cost=spent.sum())
+    given = least.set_index("row").reindex(offered["row"]).fillna(0)
+    further = offered.assign(**{name: offered[name] - given[name].to_numpy() for name in ("cost", objective)})
+    further = further.drop(least.index)
+    floors = np.maximum(shares.floors - spent, 0)
+    choice = choose(market(further, objective, shares.of_row), budget - spent.sum(), floors, shares.caps - spent)
+    taken = further.iloc[choice.chosen]
+    chosen = np.union1d(taken.index, least.index[~least["row"].isin(taken["row"])]).astype(int)
+    value = float(least[objective].sum())
+    applied = shares.floors - (floors - choice.floors)
+    return replace(choice, chosen=chosen, value=choice.value + value, bound=choice.bound + value, floors=applied)

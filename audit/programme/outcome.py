@@ -10,6 +10,7 @@ from audit.core.arrays import either
 from audit.core.problems import problem_table
 from audit.core.table import Flag, SheetReading
 from audit.programme import funding
+from audit.programme.advice import advice_columns
 from audit.retrofit.adviser import Adviser
 from audit.settings import Settings
 from audit.verdict import totals
@@ -26,7 +27,7 @@ class Audit:
     flags: list[Flag]
     sheets: list[SheetReading]
     settings: Settings
-    adviser: Adviser
+    adviser: Adviser | None  # None where only the verdicts were asked for
     options: pd.DataFrame | None = None
     programme: funding.Programme | None = None
 
@@ -46,6 +47,8 @@ class Audit:
         return problem_table(self.tests, self.flags, self.sheets, lang)
 
     def with_budget(self, budget: float | None) -> "Audit":
+        if not self.adviser:
+            return self
         options, programme = (None, None) if budget is None else funding.fund(self.adviser, budget)
-        results = with_columns(self.results, funding.advice_columns(self.adviser, options))
+        results = with_columns(self.results, advice_columns(self.adviser, options))
         return replace(self, results=results, options=options, programme=programme)

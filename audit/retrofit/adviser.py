@@ -1,90 +1,117 @@
-"""Each well's options, and the figures of the one that is advised."""
+"""Each well's options, and what to measure first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from audit.core.arrays import chunks
-from audit.core.table import numbers
-from audit.diagnosis import findings
-from audit.diagnosis.examine import Diagnosis
-from audit.diagnosis.plant import Plant, with_unseen_pipe
-from audit.retrofit import measures, options
-from audit.retrofit.options import PACKAGE_NAMES, RANKING_COLUMNS, Candidates
-from audit.settings import Settings
-from audit.settings.catalogue import CataloguePump
-from audit.verdict import savings
+from audit.diagnosis.examine import Cases, Diagnosis
+from audit.retrofit import options, readings
+from audit.retrofit.options import LIKELY_TO_REACH_PCT, PACKAGE_NAMES, Terms, Weighed
+from audit.retrofit.readings import NO_READING, READINGS, Contenders
+from audit.retrofit.use import YearlyUse
 
-NO_PACKAGE = -1
-_ADVICE_FIGURES = (
-    *("cost", "npv", "payback_years", "package_saving_money", "package_saving_low", "package_saving_high"),
-    *("package_saving_coal_kg", "unit_energy_after", "flow_after_m3h"),
-    *("order_head_m", "order_motor_kw", "order_pipe_mm", "order_pipe_m"),
+OBJECTIVES = {"npv": "npv", "energy": "package_saving_coal_kg", "limit": "wells_brought_within"}
+NO_OPTION = -1
+_FIGURES = (
+    *("cost", "npv", "package_saving_money", "package_saving_low", "package_saving_high", "package_saving_coal_kg"),
+    *("unit_energy_after", "flow_after_m3h", "order_head_m", "order_motor_kw", "order_pipe_mm", "order_pipe_m"),
+    *("chance_it_pays_pct", "chance_of_limit_pct", "order_head_low_m", "order_head_high_m"),
 )
+_TIE_BREAK = 1e-8  # wells for each unit of money
+_SHOWN_DECIMALS = 4  # so that a 9.2 kW motor is 9.2 in double precision too
 
 
 class Adviser:
-    """Is shown the plants a chunk at a time, and can work out any of their rows again in full."""
+    """Is shown the cases a chunk at a time, by several threads, and can work out any of their rows again in full."""
 
-    def __init__(self, diagnosis: Diagnosis, settings: Settings, catalogue: Sequence[CataloguePump]) -> None:
-        self.diagnosis, self.settings, self.catalogue = diagnosis, settings, catalogue
-        self.results = diagnosis.verdicts.results
-        self.objective = "npv" if settings.retrofit.objective == "npv" else "package_saving_coal_kg"
-        self._test_error = savings.relative_error(self.results, settings)
-        self._worthwhile: list[pd.DataFrame] = []
+    def __init__(self, diagnosis: Diagnosis, use: YearlyUse, terms: Terms, is_forced: np.ndarray) -> None:
+        self.diagnosis, self.use, self.terms, self.is_forced = diagnosis, use, terms, is_forced
+        self.settings, self.results = terms.settings, diagnosis.verdicts.results
+        self.objective = OBJECTIVES[self.settings.retrofit.objective]
+        self._is_counted = self.results["counted"].to_numpy()
+        self._fails = np.asarray(self.results["verdict"] == "fail")
+        self._worthwhile: dict[int, dict[str, np.ndarray]] = {}
+        count = len(self.results)
+        self._asked = readings.Asked(*np.full((2, count), NO_READING, np.int8), np.full(count, np.nan))
 
-    def consider(self, rows: np.ndarray, plant: Plant) -> None:
-        for frame in options.weigh(self._candidates(rows, plant), self.settings, self.catalogue):
-            self._worthwhile.append(frame.loc[frame[self.objective] > 0, list(RANKING_COLUMNS)])
+    def consider(self, cases: Cases) -> None:
+        cases = cases if self._is_counted[cases.rows].all() else cases[self._is_counted[cases.rows]]
+        contenders, kept = Contenders(len(cases.rows)), []
+        for weighed in self._weigh(cases, must_pay=~self.is_forced[cases.rows] & (self.objective == "npv")):
+            contenders.add(weighed)
+            is_kept = weighed.is_sound & self._is_worthwhile(weighed.figures)
+            kept.append({name: values[is_kept] for name, values in weighed.figures.items()})
+        if kept:
+            order = np.argsort(np.concatenate([each["row"] for each in kept]), kind="stable")
+            joined = {name: np.concatenate([each[name] for each in kept])[order] for name in kept[0]}
+            self._worthwhile[cases.rows[0]] = joined
+        has_bill, cost = self.use.has_bill[cases.rows], self.settings.retrofit.reading_cost
+        for whole, own in zip(self._asked, readings.measure_first(cases, has_bill, contenders, cost), strict=True):
+            whole[cases.rows] = own
 
     @cached_property
     def options(self) -> pd.DataFrame:
-        """Those that are worth their cost, in the order of their wells. Read it once all rows are considered."""
-        frames, self._worthwhile = self._worthwhile, []
-        if not frames:
-            return pd.DataFrame({name: np.array([], int) for name in RANKING_COLUMNS})
-        return pd.concat(frames).sort_values("row", kind="stable", ignore_index=True)
+        """Those that serve the objective, in the order of their wells. Read it once all rows are considered."""
+        parts = [self._worthwhile.pop(start) for start in sorted(self._worthwhile)]
+        if not parts:
+            numbers = dict.fromkeys(("row", "package", "order_model"), np.array([], int))
+            return pd.DataFrame(numbers | dict.fromkeys((*_FIGURES, self.objective), np.array([])))
+        columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+        return pd.DataFrame(columns, copy=False)
 
     def all_options(self, rows: np.ndarray) -> pd.DataFrame:
-        """Every package that saves something on these valid rows, whether or not it pays; the best first."""
-        frames = list(options.weigh(self._candidates(rows, self.diagnosis.plants(rows)), self.settings, self.catalogue))
-        if not frames:
-            return self.options.iloc[:0]
-        table = pd.concat(frames)
-        table = table.assign(
-            measures=PACKAGE_NAMES[table["package"]].array, order_model=self._model_names(table["order_model"])
-        )
-        return table.sort_values(self.objective, ascending=False, ignore_index=True)
+        """Every sound package on these valid rows, whether or not it pays; the best first."""
+        cases = self.diagnosis.cases(rows[self._is_counted[rows]])
+        weighed = self._weigh(cases, must_pay=np.zeros(len(cases.rows), bool))
+        frames = [pd.DataFrame(each.figures)[each.is_sound] for each in weighed]
+        table = pd.concat(frames) if frames else self.options.iloc[:0]
+        table = table.sort_values(self.objective, ascending=False, ignore_index=True)
+        return pd.DataFrame({"row": table["row"], **self._described(table, np.arange(len(table)))})
 
-    def advice(self, package: np.ndarray) -> dict[str, Any]:
-        """The columns of the results, for each row's package or `NO_PACKAGE`."""
-        count = len(self.results)
-        columns: dict[str, Any] = {name: np.full(count, np.nan) for name in _ADVICE_FIGURES}
-        reaches, model = np.zeros(count, bool), np.full(count, -1)
-        for rows in chunks(np.flatnonzero(package != NO_PACKAGE)):
-            candidates = self._candidates(rows, self.diagnosis.plants(rows))
-            for frame in options.weigh(candidates, self.settings, self.catalogue, package[candidates.rows]):
-                for name, column in (*columns.items(), ("reaches_limit", reaches), ("order_model", model)):
-                    column[frame["row"]] = frame[name]
-        return {
-            "measures": pd.Categorical.from_codes(package, PACKAGE_NAMES),
-            **columns,
-            "order_model": self._model_names(model),
-            "reaches_limit": pd.arrays.BooleanArray(reaches, package == NO_PACKAGE),
+    def advice(self, option: np.ndarray) -> dict[str, Any]:
+        """The columns of the results, for each row's position in `options` or `NO_OPTION`."""
+        asked = [f"{one};{other}".strip(";") for one in ("", *READINGS) for other in ("", *READINGS)]
+        codes = (self._asked.first + 1) * (len(READINGS) + 1) + self._asked.second + 1
+        return self._described(self.options, option) | {
+            "measure_first": pd.Categorical(asked)[codes],
+            "measure_first_worth": self._asked.worth,
         }
 
-    def _candidates(self, rows: np.ndarray, plant: Plant) -> Candidates:
-        """Those of `rows` that count, and fail or have a finding."""
-        found = findings.find(plant)
-        has_room = (numbers(self.results, "annual_saving")[rows] > 0) | (self.results["verdict"].array[rows] == "fail")
-        wanted = self.results["counted"].to_numpy()[rows] & (has_room | np.any(list(found.values()), axis=0))
-        rows, plant = rows[wanted], with_unseen_pipe(plant[wanted])
-        applicable = measures.applicable(plant, {name: mask[wanted] for name, mask in found.items()})
-        volume_m3 = numbers(self.results, "volume_used_m3")[rows]
-        return Candidates(rows, plant, applicable, volume_m3, self._test_error[rows])
+    def _described(self, table: pd.DataFrame, positions: np.ndarray) -> dict[str, Any]:
+        def taken(name: str, blank: float = np.nan) -> np.ndarray:
+            return np.append(table[name].to_numpy(), blank)[positions]
 
-    def _model_names(self, positions: Any) -> pd.Categorical:
-        return pd.Categorical.from_codes(positions, pd.Index([each.model for each in self.catalogue], dtype="str"))
+        figures = {name: taken(name) for name in _FIGURES}
+        figures["order_motor_kw"] = figures["order_motor_kw"].round(_SHOWN_DECIMALS)
+        volume_m3 = np.append(self.results["volume_used_m3"].to_numpy(), np.nan)[taken("row", -1)]
+        models = pd.Categorical([*self.terms.offer.names, None])
+        return {
+            "measures": pd.Categorical.from_codes(taken("package", -1), PACKAGE_NAMES),
+            **{name: figures.pop(name) for name in ("cost", "npv")},
+            "payback_years": taken("cost") / figures["package_saving_money"],
+            **figures,
+            "order_model": models[taken("order_model", -1)],
+            "reaches_limit": pd.arrays.BooleanArray(
+                figures["chance_of_limit_pct"] >= LIKELY_TO_REACH_PCT, positions == NO_OPTION
+            ),
+            "hours_after": volume_m3 / figures["flow_after_m3h"],
+        }
+
+    def _weigh(self, cases: Cases, must_pay: np.ndarray) -> Iterator[Weighed]:
+        hours, spread = self.use.hours[cases.rows], self.use.spread[cases.rows]
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            for weighed in options.weigh(cases, hours, spread, must_pay, self.terms):
+                if self.objective == OBJECTIVES["limit"]:
+                    own = weighed.figures
+                    counts = self._fails[own["row"]] & (own["chance_of_limit_pct"] >= LIKELY_TO_REACH_PCT)
+                    own[self.objective] = counts * (own["chance_of_limit_pct"] / 100 + _TIE_BREAK * own["npv"])
+                yield weighed
+
+    def _is_worthwhile(self, figures: dict[str, np.ndarray]) -> np.ndarray:
+        is_likely = figures["chance_it_pays_pct"] >= self.settings.retrofit.least_chance_it_pays_pct
+        return self.is_forced[figures["row"]] | (
+            (figures[self.objective] > 0) & (is_likely | (self.objective != "npv"))
+        )

@@ -10,6 +10,7 @@ from audit.core.resources import TEMPLATES
 from audit.core.tomlfile import Strict, read_toml, validate
 from audit.core.wording import InputError, Message
 from audit.settings.core import Defaults, Factors, Prices, Standard
+from audit.settings.priors import Priors
 from audit.settings.reading import Reading
 from audit.settings.retrofit import Retrofit
 
@@ -30,6 +31,7 @@ class Settings(Strict):
     factors: Factors = Field(default_factory=Factors)
     reading: Reading = Field(default_factory=Reading)
     retrofit: Retrofit = Field(default_factory=Retrofit)
+    priors: Priors = Field(default_factory=Priors)
 
     @model_validator(mode="after")
     def _standard_is_known(self) -> Self:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from audit.physics.pump_curves import Pump
+from audit.physics.pump_names import least_bore_mm
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,7 @@ class CataloguePump:
     motor_kw: float = math.nan
     price: float = math.nan
     is_typical_curve: bool = False  # only the rated point was given
+
+    @property
+    def bore_mm(self) -> float:
+        return least_bore_mm(self.model)

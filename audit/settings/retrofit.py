@@ -28,6 +28,7 @@ class Costs(Strict):
     direct_drive: Cost = Cost(fixed=600, per_unit=25, life_years=15)
     clean_well: Cost = Cost(fixed=1500, per_unit=20, life_years=5)
     electrify: Cost = Cost(fixed=12000, per_unit=150, life_years=20)
+    service_engine: Cost = Cost(fixed=500, per_unit=40, life_years=3)
 
 
 class Irrigation(Strict):
@@ -56,15 +57,30 @@ class Share(Strict):
 
 
 class Retrofit(Strict):
-    objective: Literal["npv", "energy"] = "npv"
+    objective: Literal["npv", "energy", "limit"] = "npv"
     discount_rate_pct: float = Field(6, ge=0, le=50)
     horizon_years: float = Field(10, ge=1, le=50)
     drawdown_recovered_pct: float = Field(30, ge=0, le=90)
+    least_chance_it_pays_pct: float = Field(55, ge=0, le=100)
+    most_chance_of_starving_pct: float = Field(5, ge=0, le=50)
+    free_discharge: bool = False
+    reading_cost: float = Field(100, ge=0)
+    power_line_per_m: float = Field(60, ge=0)
+    always: list[str] = Field(default_factory=list)
+    never: list[str] = Field(default_factory=list)
     catalogue: NamedPath | None = None
+    stock: NamedPath | None = None
+    track_record: NamedPath | None = None
     costs: Costs = Field(default_factory=Costs)
     irrigation: Methods = Field(default_factory=Methods)
     every_township: Share = Field(default_factory=lambda: Share())
     townships: dict[str, Share] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _no_well_is_in_and_out(self) -> Self:
+        if both := set(self.always) & set(self.never):
+            raise InputError("retrofit.always_and_never", name=min(both))
+        return self
 
     @property
     def placeholder_costs(self) -> set[str]:

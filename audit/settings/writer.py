@@ -28,10 +28,12 @@ diesel_kg_per_kt_m = 1.28""",
     "map": '[reading.map]\n"Q" = "flow_m3h:L/s"',
     "headings": '[reading.headings]\ndynamic_level_m = ["抽水后水位"]',
     "catalogue": 'catalogue = "pumps.xlsx"',
+    "stock": 'stock = "stock-pumps.toml"',
+    "track_record": 'track_record = "check/compare.csv"',
     "cap": "cap = 100000",
     "townships": '[retrofit.townships]\n"东关镇" = { floor = 20000, cap = 80000 }',
 }
-_INLINE = ("costs", "irrigation", "townships")
+_INLINE = ("costs", "irrigation", "townships", "spans")
 
 
 def settings_text(settings: Settings, lang: str) -> str:

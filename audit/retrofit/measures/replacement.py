@@ -1,0 +1,149 @@
+"""A new pump set: ordered from the test where the outlet's pressure is known, and otherwise sized on site."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from audit.core.arrays import either
+from audit.core.choices import NOT_GIVEN, PumpType, is_borehole_pump
+from audit.diagnosis import parts
+from audit.diagnosis.draws import FLOAT
+from audit.diagnosis.plausible import column
+from audit.diagnosis.record import NEW_PUMP_SHORTFALL
+from audit.physics import energy
+from audit.physics.economics import annuity
+from audit.physics.pump_curves import Quadratic, typical_pump
+from audit.retrofit.measures.drive import with_new_motor
+from audit.retrofit.measures.measure import NEW_PUMP_SPREAD, Measure, Site, Step
+from audit.retrofit.offer import MOST_STAGES, Need, Offer
+from audit.retrofit.works import FUTURE, Works
+from audit.verdict import savings
+
+# All of these are our own. The shares of a well's plants whose losses an order allows for; and those for which a
+# family is taken along, to choose from on site.
+_ORDERED_FOR, _TAKEN_ALONG_FOR = 0.75, (0.15, 0.55, 0.9)
+_LEAST_SHARE_SERVED = 0.5  # of the plants, by a catalogue
+_USUAL_CASING_MM, _MOST_FLOW_IN_IT_M3H = 200, 90
+_USUAL_MOTOR_EFFICIENCY = 0.8
+_STOCK_SHORTFALL = 0.02  # further, for a well pump in a size that the stock lacks
+_MADE_FOR_SHARE = 1.08  # of the least flow wanted
+_NONE = -1
+
+
+def _replace(works: Works, site: Site) -> Works:
+    # A line shaft goes with its engine.
+    loses_shaft = works.has_new_motor & (works.pump_type == PumpType.LINE_SHAFT)
+    pump_type = np.where(loses_shaft, PumpType.SUBMERSIBLE, works.pump_type)
+    works = replace(works, valve=np.zeros_like(works.static_m), pump_type=pump_type)
+    family, stages = _choose(works, site)
+    is_on_offer, offer = family != _NONE, site.offer
+
+    offered_head, offered_efficiency = offer.curves(family)
+    made_head, made_efficiency = _made_to_measure(works, site)
+    if offer.is_catalogue:  # the bureau buys nothing else
+        is_served = is_on_offer.mean(axis=1, keepdims=True) >= _LEAST_SHARE_SERVED
+        made_head = made_head.stretched(1, np.where(is_served, FLOAT(1), np.nan))
+
+    def either_curve(offered: Quadratic, made: Quadratic) -> Quadratic:
+        return Quadratic(*(np.where(is_on_offer, one, other) for one, other in zip(offered, made, strict=True)))
+
+    model = np.where(is_on_offer, Offer.model(family, stages), _NONE)
+    luck = np.exp(NEW_PUMP_SPREAD * FUTURE.normal("new_pump"))
+    works = with_new_motor(works, ~works.is_diesel, np.where(is_on_offer, offer.motor_kw.ravel()[model], np.nan))
+    return replace(
+        works,
+        head=either_curve(offered_head.stretched(1, stages), made_head),
+        efficiency=either_curve(offered_efficiency, made_efficiency).stretched(1, luck),
+        transmission=np.where(works.is_diesel, works.transmission, 1),
+        model=model,
+        price=np.where(is_on_offer, offer.price[family], np.nan),
+    )
+
+
+def _choose(works: Works, site: Site) -> tuple[np.ndarray, np.ndarray]:
+    """The family and stages for each plant."""
+    offer, suits = site.offer, _suits(works, site)
+
+    def best_family(need: Need, among: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        stages, outlay = offer.outlay(np.arange(len(offer.price)), need)
+        outlay = np.where(among, outlay, np.inf)
+        best = outlay.argmin(axis=1)[:, None]
+        is_found = np.isfinite(np.take_along_axis(outlay, best, 1))
+        return np.where(is_found, best, _NONE), np.where(is_found, np.take_along_axis(stages, best, 1), 1)
+
+    every_plant = _need(works, site.volume_m3, site)
+    family, stages = best_family(_for_share(every_plant, _ORDERED_FOR), suits)
+    if not (on_site := np.flatnonzero(site.record.is_pressure_unknown)).size:
+        return family, stages
+
+    family, stages = (np.repeat(each, FUTURE.count, axis=1) for each in (family, stages))
+    need = _need(works[on_site], site.volume_m3[on_site], site)
+    least = np.full((len(on_site), FUTURE.count), np.inf, FLOAT)
+    own_family, own_stages = np.full(least.shape, _NONE), np.ones_like(least)
+    for share in _TAKEN_ALONG_FOR:
+        taken = best_family(_for_share(need, share), suits[on_site])[0]
+        count, outlay = offer.outlay(taken, need)
+        wins = (taken != _NONE) & (outlay < least)
+        least, own_family, own_stages = (
+            np.where(wins, *pair) for pair in ((outlay, least), (taken, own_family), (count, own_stages))
+        )
+    family[on_site], stages[on_site] = own_family, np.minimum(own_stages, MOST_STAGES)
+    return family, stages
+
+
+def _suits(works: Works, site: Site) -> np.ndarray:
+    """For each well, the families of its kind that fit its casing."""
+    offer = site.offer
+    usual_mm = np.where(site.plant.flow_m3h > _MOST_FLOW_IN_IT_M3H, np.inf, _USUAL_CASING_MM)
+    casing_mm = either(site.record.casing_mm, np.inf if offer.is_catalogue else usual_mm)
+    return ((offer.pump_type == works.pump_type) | (offer.pump_type == NOT_GIVEN)) & ~(
+        offer.bore_mm > column(casing_mm)
+    )
+
+
+def _need(works: Works, volume_m3: np.ndarray, site: Site) -> Need:
+    retrofit = site.settings.retrofit
+    per_kwh = savings.prices(site.settings)[0] * annuity(retrofit.horizon_years, retrofit.discount_rate_pct)
+    money_per_m = energy.water_power_kw(column(volume_m3), 1) / _USUAL_MOTOR_EFFICIENCY * per_kwh
+    fall_m = works.season_fall_m.mean(axis=1, keepdims=True)
+    return Need(
+        works.system, works.wanted_m3h, works.most_m3h, fall_m, money_per_m, retrofit.costs.replace_pump.per_unit
+    )
+
+
+def _for_share(need: Need, share: float) -> Need:
+    """One need for each well, with the losses that this share of its plants stay under."""
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return values.mean(axis=1, keepdims=True)
+
+    losses = np.sort(need.system.a, axis=1)[:, [int(share * FUTURE.count)]]
+    system = Quadratic(losses, mean(np.asarray(need.system.b)), need.system.c)
+    wanted = np.sort(need.wanted_m3h, axis=1)[:, [int(share * FUTURE.count)]]
+    return need._replace(system=system, wanted_m3h=wanted, most_m3h=np.maximum(mean(need.most_m3h), wanted))
+
+
+def _made_to_measure(works: Works, site: Site) -> tuple[Quadratic, Quadratic]:
+    """Where the stock has nothing of the kind or size: a pump whose best point is the duty."""
+    need = _need(works, site.volume_m3, site)
+    ordered = _for_share(need, _ORDERED_FOR)
+    flow = np.minimum(_MADE_FOR_SHARE * ordered.wanted_m3h, ordered.most_m3h)
+    head_m = np.where(column(site.record.is_pressure_unknown), need.system(flow), ordered.system(flow))
+    kind, mean_head_m = works.pump_type[:, 0], head_m.mean(axis=1)
+    stage_head_m = np.where(is_borehole_pump(kind), np.nan, mean_head_m)
+    benchmark = parts.attainable_efficiency(kind, flow[:, 0], stage_head_m, np.full(len(kind), np.nan))[0]
+    best = benchmark - NEW_PUMP_SHORTFALL - _STOCK_SHORTFALL * (kind == PumpType.SUBMERSIBLE)
+    pump = typical_pump(flow, head_m, column(best))
+    assert pump.efficiency_curve
+    return pump.head, pump.efficiency_curve
+
+
+REPLACE_PUMP = Measure(
+    "replace_pump",
+    {"pump", "head", "motor", "mounting"},
+    Step.PUMP,
+    applies=lambda cases: np.ones(len(cases.rows), bool),
+    change=_replace,
+    units=lambda works, site: np.where(np.isnan(works.price), works.motor_kw, 0),
+    further_cost=lambda works, site: np.nan_to_num(works.price),
+)
