@@ -1,6 +1,6 @@
 """A whole run of `pumpaudit survey`, beside plain pandas only reading the file and writing a table as large.
 
-`python -m benchmarks.survey [xlsx] [csv] [budget] [country]`, on Linux or macOS. Each run is a process of its own.
+`python -m benchmarks.survey [county] [xlsx] [csv] [budget] [country]`, on Linux or macOS. Each run is a process.
 """
 
 import os
@@ -14,7 +14,6 @@ from rustpy_xlsxwriter import FastExcel
 
 from audit.api.inputs import read_survey
 from audit.api.stages import assess
-from audit.programme.funding import fund
 from audit.settings import Settings
 from benchmarks import made_up
 
@@ -77,7 +76,8 @@ def _budget(source: Path) -> None:
     )
     shares = Settings.model_validate({"retrofit": {"every_township": {"floor": 100_000, "cap": 400_000}}})
     for name, own in (("no shares", audit), ("a floor and cap on each township", assess(survey, shares))):
-        began, plan = time.monotonic(), fund(own.adviser, 8e7)[1]
+        began, plan = time.monotonic(), own.with_budget(8e7).programme
+        assert plan
         print(f"choosing, {name}: {time.monotonic() - began:.1f} s, gap {1 - plan.value / plan.bound:.4%}", flush=True)
 
 
@@ -90,12 +90,19 @@ def main(parts: list[str]) -> None:
         if "csv" in parts:
             tenth_s, source = _ours(_made(folder, 100_000, "csv"), "--csv-only"), _made(folder, 1_000_000, "csv")
             _beside_pandas(source, whole_s := _ours(source, "--csv-only"))
+            _beside_pandas(source, _ours(source, "--csv-only", "--verdicts-only"))
             print(f"  ten times the wells take {whole_s / tenth_s:.1f} times as long")
         if "country" in parts:
             _ours(_made(folder, 5_000_000, "csv"), "--csv-only")
+        if "county" in parts:
+            source = _made(folder, 10_000, "csv")
+            _beside_pandas(source, _ours(source, "--csv-only", "--budget", "1e7"))
+            audit, began = assess(read_survey(source), Settings(), 1e7), time.monotonic()
+            audit.with_budget(5e6)
+            print(f"  a new budget: {time.monotonic() - began:.2f} s")
         if "budget" in parts:
             _budget(_made(folder, 100_000, "csv"))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["xlsx", "csv", "budget"])
+    main(sys.argv[1:] or ["county", "xlsx", "csv", "budget"])

@@ -53,7 +53,7 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
     if count := sum(sheet.is_lost for sheet in audit.sheets) + sum(len(flag.rows) for flag in audit.flags):
         warnings.append(say("survey.problems", lang, count=count))
     if audit.programme:
-        warnings.append(basis.cost_warning(audit.settings, audit.results["measures"].dropna().unique(), lang))
+        warnings.append(basis.cost_warning(audit, lang))
     for line in filter(None, (*warnings, *(notice.text(lang) for notice in notices))):
         click.echo(printable(line), err=True)
     for line in (

@@ -19,8 +19,8 @@ class Notes:
             own = {name: each[rows] if isinstance(each, np.ndarray) else each for name, each in values.items()}
             self.flags.append(Flag(key, severity, rows, column, own))
 
-    def rows_with(self, severity: Severity, count: int) -> np.ndarray:
+    def rows_with(self, severity: Severity, count: int, other_than: str = "") -> np.ndarray:
         mask = np.zeros(count, bool)
         for flag in self.flags:
-            mask[flag.rows] |= flag.severity == severity
+            mask[flag.rows] |= flag.severity == severity and flag.key != other_than
         return mask

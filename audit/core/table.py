@@ -42,9 +42,14 @@ MEASURED_COLUMNS = (
     "station_head_m",
 )
 USE_COLUMNS = ("annual_volume_m3", "annual_hours", "annual_energy_kwh", "annual_fuel_kg")
+# What can be read later, on a second visit or from the books, and added to a test.
+FURTHER_READINGS = (
+    *("outlet_pressure_kpa", "pressure_before_valve_kpa", "pipe_diameter_mm", "pipe_length_m"),
+    *("annual_energy_kwh", "annual_fuel_kg", "annual_hours"),
+)
 PLACE_COLUMNS = ("county", "township", "village")
 
-# invalid: the row cannot be true, and counts nowhere. doubtful: it counts, but is retested before it is funded.
+# invalid: the row cannot be true, and counts nowhere. doubtful: it counts, but should be tested again.
 Severity = Literal["invalid", "doubtful", "note"]
 
 

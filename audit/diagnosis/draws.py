@@ -27,6 +27,10 @@ class Draws:
     def normal(self, name: str) -> np.ndarray:
         return _hypercube(self.count, len(self._names))[1][self._names.index(name)]
 
+    def at_share(self, name: str, share: float) -> int:
+        """The draw that this share of them lie under."""
+        return int(np.argsort(self.uniform(name))[int(share * self.count)])
+
     def within(self, name: str, span: Span) -> np.ndarray:
         """Log-normal, with nine draws in ten inside the span."""
         return middle(span) * np.exp(spread(span) * self.normal(name))

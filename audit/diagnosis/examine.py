@@ -58,7 +58,7 @@ class Diagnosis:
         """Several threads may do so at once, after one call has made the columns."""
         plant, record, assumed = self._model(rows)
         cases = self._cases(rows, plant, record)
-        faults = findings.faults(cases.plant, cases.plants)
+        faults = findings.faults(cases.plant, cases.record, cases.plants)
         self._keep(self._figures, rows, losses.loss_columns(plant), blank=np.nan)
         self._keep(self._found, cases.rows, faults.found, blank=False)
         self._keep(self._suspected, cases.rows, faults.suspected, blank=False)

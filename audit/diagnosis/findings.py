@@ -8,6 +8,7 @@ from audit.core.choices import Transmission
 from audit.diagnosis.parts import engine_heat_kw
 from audit.diagnosis.plant import Plant, with_unseen_pipe
 from audit.diagnosis.plausible import Plants, column
+from audit.diagnosis.record import Record
 
 DUE_FOR_REPLACEMENT = 0.60  # a pump's efficiency (Li and Zhu 1986)
 # The other thresholds are our own, and stand clear of a sound set's scatter. Loads are shares of rated power.
@@ -20,8 +21,7 @@ PIPE_SHARE, PIPE_M = 0.15, 0.5  # of the pump's head
 VALVE_SHARE, VALVE_M = 0.10, 1
 DRAWDOWN_SHARE, DRAWDOWN_M = 0.30, 10  # of the lift
 LOW_POWER_FACTOR = 0.70
-# The shares of a well's plausible plants that must have a fault. Fuel alone never tells engine from pump for certain.
-SHOWN, SHOWN_OF_AN_ENGINE, LIKELY = 0.75, 0.5, 0.35
+ALL_BUT_CERTAIN, SHOWN, LIKELY = 0.97, 0.75, 0.35  # the shares of a well's plausible plants that must have a fault
 
 
 class Faults(NamedTuple):
@@ -53,26 +53,38 @@ def signs(plant: Plant) -> dict[str, np.ndarray]:
     }
 
 
-def faults(plant: Plant, plants: Plants) -> Faults:
+def faults(plant: Plant, record: Record, plants: Plants) -> Faults:
     """A sign is a finding where what was not seen could hardly explain it."""
     found, chances = signs(plant), _chances(plant, plants)
     suspected = {code: chance >= LIKELY for code, chance in chances.items()}
     suspected["pipe_loss"] &= ~plant.has_pipe
     for code in ("low_pump_efficiency", "head_mismatch"):
         found[code] &= chances[code] >= SHOWN
-    found["thirsty_engine"] &= chances["thirsty_engine"] >= SHOWN_OF_AN_ENGINE
+    # With no nameplate, only the priors would tell a poor pump from a pressure, or from a poor engine.
+    rests_on_priors = np.isnan(plant.rated_head_m) & (record.is_pressure_unknown | plant.is_diesel)
+    found["low_pump_efficiency"] &= ~rests_on_priors | (chances["low_pump_efficiency"] >= ALL_BUT_CERTAIN)
+    # The nameplate has told engine from pump; it remains that the set wastes fuel, whatever head was not seen.
+    found["thirsty_engine"] &= (_is_thirsty(plant, plants) | _is_worn(plant, plants)).mean(axis=1) >= SHOWN
     return Faults(found, {code: is_likely & ~found[code] for code, is_likely in suspected.items()})
 
 
 def _chances(plant: Plant, plants: Plants) -> dict[str, np.ndarray]:
     has_fault = {
-        "low_pump_efficiency": _is_poor(plants.pump_efficiency, column(plant.attainable)) & (plants.wear > LEAST_WEAR),
+        "low_pump_efficiency": _is_worn(plant, plants),
         "head_mismatch": _is_mismatched(column(plant.rated_head_m), plants.head_m - plants.throttle_m),
         "pipe_loss": loses_in_pipe(plants.pipe_loss_m, plants.head_m),
         "throttled_valve": _loses_in_valve(plants.throttle_m, plants.head_m),
-        "thirsty_engine": column(plant.is_diesel) & (plants.engine_excess > LEAST_ENGINE_EXCESS),
+        "thirsty_engine": _is_thirsty(plant, plants),
     }
     return {code: each.mean(axis=1) for code, each in has_fault.items()}
+
+
+def _is_worn(plant: Plant, plants: Plants) -> np.ndarray:
+    return _is_poor(plants.pump_efficiency, column(plant.attainable)) & (plants.wear > LEAST_WEAR)
+
+
+def _is_thirsty(plant: Plant, plants: Plants) -> np.ndarray:
+    return column(plant.is_diesel) & (plants.engine_excess > LEAST_ENGINE_EXCESS)
 
 
 def has_excess_drawdown(plant: Plant) -> np.ndarray:

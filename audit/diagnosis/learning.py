@@ -8,13 +8,14 @@ from audit.diagnosis.plant import Plant
 from audit.diagnosis.plausible import BURIED_PIPE, KINDS, OPEN, SPRINKLER, Beliefs
 from audit.diagnosis.record import Record
 from audit.settings.priors import Priors, Span
+from audit.verdict.validity import LEAST_SPRINKLER_M
 
 MOST_WELLS = 1000  # more would not move the shares
-_PRIOR_WELLS = 40  # what the settings weigh, as a number of wells
+_PRIOR_WELLS = 100  # what the settings weigh, as a number of wells
 _MOST_RECORDED_WELLS = 150  # those who record a matter may not be like those who do not
 _ROUNDS = 12
 _LEAST_ZEROS = 0.1
-_LEAST_PRESSURE_M, _LEAST_SPRINKLER_M, _LEAST_THROTTLE_M = 1, 11, 1
+_LEAST_PRESSURE_M, _LEAST_THROTTLE_M = 1, 1
 
 
 def learn(plant: Plant, record: Record, priors: Priors) -> Beliefs:
@@ -23,6 +24,7 @@ def learn(plant: Plant, record: Record, priors: Priors) -> Beliefs:
         "outlet": _with_the_rest(shares.buried_pipe, shares.sprinkler_or_drip),
         "is_throttled": _with_the_rest(shares.throttled),
         "is_poor_pipe": _with_the_rest(shares.poor_pipe),
+        "is_worn_engine": _with_the_rest(shares.worn_engine),
         "wear": _with_the_rest(shares.worn, shares.badly_worn),
     }
     counts = {matter: _PRIOR_WELLS * own for matter, own in prior.items()}
@@ -32,12 +34,12 @@ def learn(plant: Plant, record: Record, priors: Priors) -> Beliefs:
             counts[matter] += np.bincount(kinds, minlength=len(prior[matter])) * min(
                 1, _MOST_RECORDED_WELLS / len(kinds)
             )
-    pressures_m = record.pressure_m[record.pressure_m >= _LEAST_SPRINKLER_M]
+    pressures_m = record.pressure_m[record.pressure_m >= LEAST_SPRINKLER_M]
     spans = priors.spans.model_copy(
         update={"sprinkler_or_drip_m": learn_span(priors.spans.sprinkler_or_drip_m, pressures_m)}
     )
     start = {matter: own / own.sum() for matter, own in counts.items()}
-    beliefs = Beliefs(**start, worn_engine=shares.worn_engine / 100, spans=spans)
+    beliefs = Beliefs(**start, spans=spans)
     return _fit_to_tests(plant, record, beliefs, counts) if len(plant.flow_m3h) else beliefs
 
 
@@ -58,7 +60,7 @@ def _with_the_rest(*shares_pct: float) -> np.ndarray:
 def _recorded_kinds(plant: Plant, record: Record, priors: Priors) -> dict[str, np.ndarray]:
     outlet = np.select(
         [
-            record.is_sprinkler_or_drip | (record.pressure_m >= _LEAST_SPRINKLER_M),
+            record.is_sprinkler_or_drip | (record.pressure_m >= LEAST_SPRINKLER_M),
             record.is_piped | (record.pressure_m >= _LEAST_PRESSURE_M),
         ],
         [SPRINKLER, BURIED_PIPE],
@@ -70,7 +72,8 @@ def _recorded_kinds(plant: Plant, record: Record, priors: Priors) -> dict[str, n
         "is_throttled": plant.throttle_m >= _LEAST_THROTTLE_M,
         "is_poor_pipe": gradient >= priors.spans.poor_pipe_m_per_100m.low,
     }
-    return {matter: kinds[matter][~is_open].astype(int) for matter, is_open in plausible.is_unknown(record).items()}
+    is_open = plausible.is_unknown(record)
+    return {matter: own[~is_open[matter]].astype(int) for matter, own in kinds.items()}
 
 
 def _fit_to_tests(plant: Plant, record: Record, beliefs: Beliefs, counts: dict[str, np.ndarray]) -> Beliefs:

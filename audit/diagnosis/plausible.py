@@ -18,19 +18,25 @@ from audit.diagnosis.draws import FLOAT, Draws
 from audit.diagnosis.plant import BEST_PUMP_EFFICIENCY, Plant
 from audit.diagnosis.record import Record
 from audit.physics import energy, motors
-from audit.settings.priors import Spans
+from audit.physics.pump_curves import Quadratic, efficiency_with_run_out
+from audit.settings.priors import Span, Spans
 
 PLANT_COUNT = 64
 DRAWS = Draws(
     256,
     (
         *("outlet", "pressure", "is_throttled", "valve", "is_poor_pipe", "pipe", "flow", "input", "cable"),
-        *("motor", "is_worn_engine", "engine", "curve", "flow_share", "head_wear"),
+        *("motor", "is_worn_engine", "engine", "curve", "flow_share", "head_wear", "run_out"),
     ),
 )
 # The kinds of each matter, with the share of the draws that tries each. Rare kinds get more than their due.
 OPEN, BURIED_PIPE, SPRINKLER = range(3)
-_TRIED = {"outlet": (0.42, 0.12, 0.46), "is_throttled": (0.75, 0.25), "is_poor_pipe": (0.75, 0.25)}
+_TRIED = {
+    "outlet": (0.42, 0.12, 0.46),
+    "is_throttled": (0.75, 0.25),
+    "is_poor_pipe": (0.75, 0.25),
+    "is_worn_engine": (0.5, 0.5),
+}
 KINDS = {matter: np.searchsorted(np.cumsum(shares)[:-1], DRAWS.uniform(matter)) for matter, shares in _TRIED.items()}
 
 # The rest are our own assumptions. A spread is the standard deviation of a logarithm.
@@ -40,8 +46,9 @@ _HEAD_WEAR, _HEAD_WEAR_SPREAD = 0.55, 0.33  # the share by which wear lowers the
 _NAMEPLATE_SPREAD, _MOTOR_SIZE_SPREAD = 0.05, 0.22
 _WRONG_NAMEPLATE = 0.02  # a density, which no misfit falls under
 _WATER_KW_PER_MOTOR_KW = 0.61  # 0.57 to 0.66 in the usual pairs of a census in Tianjin
+USUAL_EFFICIENCY, RUN_OUT = Quadratic(-1, 2, 0), Span(low=1, high=2.1)  # about a best point at 1, 1
 _SHUT_OFF_RATIOS = (1.17, 1.45)  # head at no flow, over head at the best point
-_FLOW_SHARE_SPREAD, _THROTTLED_FLOW_SHARE, _FLOW_SHARES = 0.2, 0.8, (0.3, 1.55)  # of the flow at the best point
+_FLOW_SHARE_SPREAD, _THROTTLED_FLOW_SHARE, _FLOW_SHARES = 0.2, 0.8, (0.3, 1.5)  # of the flow at the best point
 _INPUT_SPREAD, _MOTOR_LOSS_SPREAD, _ENGINE_SPREAD = 0.015, 0.15, 0.06
 PIPE_BEYOND_LIFT_M = 15
 _LEAST_LOAD = 0.05
@@ -54,8 +61,8 @@ class Beliefs(NamedTuple):
     outlet: np.ndarray
     is_throttled: np.ndarray
     is_poor_pipe: np.ndarray
+    is_worn_engine: np.ndarray
     wear: np.ndarray
-    worn_engine: float
     spans: Spans
 
 
@@ -76,6 +83,7 @@ class Plants(Arrays):
     pump_efficiency: np.ndarray
     flow_share: np.ndarray  # of the flow at the pump's best point
     shut_off_ratio: np.ndarray
+    run_out: np.ndarray  # how steeply its efficiency falls beyond the best point
     wear: np.ndarray  # the share of its efficiency that the pump has lost
     head_wear: np.ndarray  # and of its head
 
@@ -106,6 +114,7 @@ def is_unknown(record: Record) -> dict[str, np.ndarray]:
         "outlet": record.is_pressure_unknown & ~record.is_sprinkler_or_drip & ~record.is_piped,
         "is_throttled": record.is_valve_unknown,
         "is_poor_pipe": np.isnan(record.pipe_spread),
+        "is_worn_engine": record.has_engine,
     }
 
 
@@ -131,13 +140,18 @@ def weigh_draws(plant: Plant, record: Record, beliefs: Beliefs) -> Weighed:
     )
     cable_kw = cable_share * input_kw
     motor_loss = column(1 / plant.motor_rated_efficiency - 1) * np.exp(_MOTOR_LOSS_SPREAD * DRAWS.normal("motor"))
-    is_worn_engine = DRAWS.uniform("is_worn_engine") < beliefs.worn_engine
-    engine_excess = np.where(is_worn_engine, DRAWS.within("engine", spans.worn_engine_excess_pct) / 100, 0)
+    engine_excess = np.where(KINDS["is_worn_engine"], DRAWS.within("engine", spans.worn_engine_excess_pct) / 100, 0)
     shaft_kw = _shaft_kw(plant, input_kw - cable_kw, motor_loss, engine_excess)
+    if plant.is_diesel.any():  # what it burns beyond a sound engine at full load is excess in any case
+        engine_excess = np.maximum(
+            engine_excess, input_kw / column(parts.engine_heat_kw(plant.motor_kw, plant.motor_kw)) - 1
+        )
     efficiency = energy.water_power_kw(flow, head_m) / (shaft_kw * column(plant.transmission_efficiency))
 
     share = _flow_share(plant, flow, throttle_m)
-    log_left = np.log(efficiency / (column(record.new_efficiency) * share * (2 - share)))
+    run_out = DRAWS.within("run_out", RUN_OUT)
+    off_best = efficiency_with_run_out(USUAL_EFFICIENCY, share, run_out)
+    log_left = np.log(efficiency / (column(record.new_efficiency) * off_best))
     wear = np.maximum(1 - np.exp(log_left), 0)
     shut_off = _SHUT_OFF_RATIOS[0] + (_SHUT_OFF_RATIOS[1] - _SHUT_OFF_RATIOS[0]) * DRAWS.uniform("curve")
     best_head_m = head_m / (shut_off - (shut_off - 1) * share**2).clip(0.2)
@@ -145,7 +159,7 @@ def weigh_draws(plant: Plant, record: Record, beliefs: Beliefs) -> Weighed:
 
     plants = Plants(
         *(flow, input_kw, pressure_m, pipe_m, throttle_m, head_m, cable_kw, motor_loss, engine_excess, shaft_kw),
-        *(np.minimum(efficiency, BEST_PUMP_EFFICIENCY), share, shut_off, wear, head_wear),
+        *(np.minimum(efficiency, BEST_PUMP_EFFICIENCY), share, shut_off, run_out, wear, head_wear),
     )
     return Weighed(plants, [plate_fit * _density(log_left - mean, spread) for mean, spread in _WEAR])
 
@@ -197,7 +211,7 @@ def _flow_share(plant: Plant, flow_m3h: np.ndarray, throttle_m: np.ndarray) -> n
 def _against_nameplate(
     plant: Plant, best_head_m: np.ndarray, best_flow_m3h: np.ndarray, wear: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """How well the head that the pump gives fits its rating and its wear; and the share of its head that it has lost."""
+    """How well the pump's head fits its rating and its wear; and the share of its head that it has lost."""
     has_head = known(plant.rated_head_m)
     # With no rated head, the size of a well motor tells what its pump was built for.
     has_motor = plant.has_motor_size & (plant.pump_type == PumpType.SUBMERSIBLE)

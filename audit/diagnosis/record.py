@@ -32,6 +32,7 @@ class Record(Arrays):
     is_valve_unknown: np.ndarray
     pipe_spread: np.ndarray  # NaN where nothing is known of the pipe
     is_cable_unknown: np.ndarray
+    has_engine: np.ndarray
     flow_spread: np.ndarray
     casing_mm: np.ndarray  # or else the bore that today's pump needs
     grid_distance_m: np.ndarray
@@ -62,6 +63,7 @@ def read_record(
             np.nan,
         ),
         is_cable_unknown=assumed["no_cable_data"],
+        has_engine=plant.is_diesel,
         flow_spread=np.hypot(savings.relative_error(results, settings) / _Z_975, _SEASON_SPREAD),
         casing_mm=either(positive(numbers(results, "well_diameter_mm")), _bores_mm(texts(results, "pump_model"))),
         grid_distance_m=numbers(results, "grid_distance_m"),

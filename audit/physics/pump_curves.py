@@ -72,6 +72,16 @@ def typical_pump(best_flow_m3h: Numeric, best_head_m: Numeric, best_efficiency: 
     return Pump(head, efficiency, None, 0.5 * best_flow_m3h, 1.4 * best_flow_m3h)
 
 
+def efficiency_with_run_out(curve: Quadratic, flow: Numeric, steepness: Numeric) -> Numeric:
+    """Beyond its best point a pump loses efficiency `steepness` times as fast as the parabola.
+
+    >>> efficiency_with_run_out(Quadratic(-1.0, 2.0, 0.0), np.array([0.8, 1.2]), 1.5).round(6).tolist()
+    [0.96, 0.94]
+    """
+    beyond = np.maximum(flow + curve.b / (2 * curve.a), 0)
+    return curve(flow) + (steepness - 1) * curve.a * beyond**2
+
+
 def trim_efficiency_share(ratio: Numeric) -> Numeric:
     """What is left of its efficiency when an impeller is cut to `ratio`: about 2 points go for each tenth."""
     return 1 - 0.25 * (1 - ratio)

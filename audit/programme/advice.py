@@ -1,4 +1,4 @@
-"""The package that each well is told of, why it and not the next, and the range of the programme's saving."""
+"""The package that each well is told of, and why it and not the next."""
 
 from typing import Any
 
@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import first_that_holds
-from audit.diagnosis.draws import Z_95, spread
 from audit.programme import names
 from audit.programme.funding import best_of
 from audit.retrofit.adviser import NO_OPTION, Adviser
 from audit.retrofit.options import LIKELY_TO_REACH_PCT, PACKAGE_NAMES
-from audit.settings import Settings
-
-_SHARED_SHARE_OF_ASSUMED_USE = 0.5  # assumption: of the spread of a default for the hours, what is common to a county
 
 
 def advice_columns(adviser: Adviser, funded: pd.DataFrame | None) -> dict[str, Any]:
@@ -48,27 +44,19 @@ def advice_columns(adviser: Adviser, funded: pd.DataFrame | None) -> dict[str, A
         "": option == NO_OPTION,
         "barred": has_budget & names.wells_named(adviser.results, retrofit.never),
         "forced": selected & adviser.is_forced & (best == NO_OPTION),
-        "retest_first": adviser.results["doubtful"].to_numpy() & ~selected,
+        "retest_first": adviser.results["retest_first"].to_numpy() & ~selected,
         "others_return_more": has_budget & ~selected,
-        "best_is_too_dear": option != best,
-        "limit_returns_less": reaching != NO_OPTION,
-        "next_returns_less": following != NO_OPTION,
+        "best_is_too_dear": (option != best) & (of(options["cost"], best) > of(options["cost"], option)),
+        "township_floor": option != best,
+        "limit_returns_less": (reaching != NO_OPTION) & (objective == "npv"),
+        "next_returns_less": (following != NO_OPTION) & (objective == "npv"),
+        "next_does_less": following != NO_OPTION,
     }
     return adviser.advice(option) | {
         "selected": selected,
         "why": first_that_holds(why, otherwise="no_other"),
         "next_measures": pd.Categorical.from_codes(of(adviser.options["package"], following, -1), PACKAGE_NAMES),
         "next_cost": of(options["cost"], following),
+        "next_reaches_limit": pd.arrays.BooleanArray(of(is_likely, following, False), following == NO_OPTION),
         "next_npv": of(adviser.options["npv"], following),
     }
-
-
-def saving_interval(results: pd.DataFrame, settings: Settings) -> tuple[float, float]:
-    """Of the funded wells' yearly saving, at 90 %. Their own errors average out, and those that they share do not."""
-    funded, spans = results[results["selected"]], settings.priors.spans
-    saving = funded["package_saving_money"]
-    own = (funded["package_saving_high"] - funded["package_saving_low"]) / (2 * Z_95)
-    of_model = spread(spans.shared_error_pct) * saving.sum()
-    of_use = _SHARED_SHARE_OF_ASSUMED_USE * spread(spans.default_hours_pct) * saving[funded["use_assumed"]].sum()
-    reach = Z_95 * float(np.sqrt((own**2).sum() + of_model**2 + of_use**2))
-    return saving.sum() - reach, saving.sum() + reach

@@ -38,7 +38,8 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         )
         errors.append(bills[-1] * savings.relative_error(side, settings))
     achieved, error = bills[0] - bills[1], np.hypot(*errors)
-    scale = work_kt_m / positive(numbers(old, "volume_used_m3") * numbers(old, "net_lift_m") / 1000)
+    promised_for_m3 = either(numbers(old, "expected_hours") * numbers(old, "flow_m3h"), numbers(old, "volume_used_m3"))
+    scale = work_kt_m / positive(promised_for_m3 * numbers(old, "net_lift_m") / 1000)
     promised = numbers(old, "package_saving_money") * scale
     is_same_source = texts(old, "energy_source").to_numpy() == texts(new, "energy_source").to_numpy()
     outcomes = {

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from audit.core.wording import InputError
+from audit.diagnosis.draws import Z_95, spread
 from audit.programme import names
 from audit.programme.choice import Choice, Market, choose
 from audit.retrofit.adviser import Adviser
 
+_SHARED_SHARE_OF_DEFAULT_HOURS = 0.7  # assumption: of their spread, what is common to a county
 _CHOSEN_BY = ("row", "package", "cost", "npv", "package_saving_money", "package_saving_coal_kg")
 
 
@@ -19,6 +21,8 @@ class Programme:
     cost: float
     value: float  # by the objective
     bound: float
+    saving_low: float  # a year, at 90 %
+    saving_high: float
     lowered_floors: dict[str, float]
     ran_out_of_time: bool
     price_of_forcing: float | None  # the value given up for `always` and `never`
@@ -29,8 +33,8 @@ class Programme:
 def fundable(adviser: Adviser, budget: float = np.inf) -> pd.DataFrame:
     """Wells with doubtful data are retested first. The index is each one's position among the adviser's options."""
     options = adviser.options[list(dict.fromkeys((*_CHOSEN_BY, adviser.objective)))]
-    is_doubtful = adviser.results["doubtful"].to_numpy()[options["row"]]
-    return options[~is_doubtful & (options["cost"] <= budget) & (options[adviser.objective] > 0)]
+    must_wait = adviser.results["retest_first"].to_numpy()[options["row"]]
+    return options[~must_wait & (options["cost"] <= budget) & (options[adviser.objective] > 0)]
 
 
 def market(offered: pd.DataFrame, objective: str, townships: np.ndarray | None = None) -> Market:
@@ -58,18 +62,34 @@ def fund(adviser: Adviser, budget: float) -> tuple[pd.DataFrame, Programme]:
         choice = _choose_with(always, offered, adviser.objective, budget, shares)
         always[forced["row"]] = False
     offered = offered.assign(selected=np.isin(np.arange(len(offered)), choice.chosen))
+    low, high = saving_interval(adviser, offered.index[choice.chosen])
     is_lowered = choice.floors < shares.floors
     return offered, Programme(
         budget=budget,
         cost=float(offered["cost"].to_numpy()[choice.chosen].sum()),
         value=choice.value,
         bound=choice.bound,
+        saving_low=low,
+        saving_high=high,
         lowered_floors={shares.names[each]: float(choice.floors[each]) for each in np.flatnonzero(is_lowered)},
         ran_out_of_time=choice.ran_out_of_time,
         price_of_forcing=None if choice is free else free.value - choice.value,
         forced_in_vain=results["well_id"][always].tolist(),
         shared_names=shares.shared,
     )
+
+
+def saving_interval(adviser: Adviser, options: pd.Index) -> tuple[float, float]:
+    """Of these options' yearly saving, at 90 %. Their own errors average out, and those that they share do not."""
+    funded, spans = adviser.options.loc[options], adviser.settings.priors.spans
+    saving = funded["package_saving_money"].to_numpy()
+    own = (funded["package_saving_high"] - funded["package_saving_low"]) / (2 * Z_95)
+    on_default_hours = (adviser.results["use_assumed"].to_numpy() & ~adviser.use.is_learnt)[funded["row"]]
+    of_model = spread(spans.shared_error_pct) * saving.sum()
+    of_use = _SHARED_SHARE_OF_DEFAULT_HOURS * spread(spans.default_hours_pct) * saving[on_default_hours].sum()
+    # As a factor: hours that are out are out by a ratio.
+    factor = np.exp(Z_95 * np.sqrt((own**2).sum() + of_model**2 + of_use**2) / max(saving.sum(), 1))
+    return float(saving.sum() / factor), float(saving.sum() * factor)
 
 
 def _choose_with(

@@ -25,6 +25,7 @@ _TOP_FILES = (
     "options.csv",
     "priority.xlsx",
     "screening.xlsx",
+    "measure-first.xlsx",
     "summary.pdf",
 )
 
@@ -78,6 +79,9 @@ def _write_documents(
     if audit.totals["wells_untested"].iloc[0]:
         with folder.file("screening.xlsx") as path:
             forms.write_screening(path, audit, lang)
+    if audit.adviser and (audit.results["measure_first"] != "").any():
+        with folder.file("measure-first.xlsx") as path:
+            forms.write_measure_first(path, audit, lang)
     progress(Message("survey.stage_reports"), 0, 0)
     folder.write(
         f"summary{pdf.document_suffix()}", next(pdf.convert_all([summary.summary_html(audit, problems, lang)]))

@@ -9,8 +9,9 @@ import pandas as pd
 
 from audit.diagnosis.examine import Cases, Diagnosis
 from audit.retrofit import options, readings
+from audit.retrofit.measures.replacement import new_set_misses
 from audit.retrofit.options import LIKELY_TO_REACH_PCT, PACKAGE_NAMES, Terms, Weighed
-from audit.retrofit.readings import NO_READING, READINGS, Contenders
+from audit.retrofit.readings import READINGS, Contenders
 from audit.retrofit.use import YearlyUse
 
 OBJECTIVES = {"npv": "npv", "energy": "package_saving_coal_kg", "limit": "wells_brought_within"}
@@ -35,7 +36,8 @@ class Adviser:
         self._fails = np.asarray(self.results["verdict"] == "fail")
         self._worthwhile: dict[int, dict[str, np.ndarray]] = {}
         count = len(self.results)
-        self._asked = readings.Asked(*np.full((2, count), NO_READING, np.int8), np.full(count, np.nan))
+        self._is_out_of_reach = np.zeros(count, bool)
+        self._asked = readings.nothing_asked(count)
 
     def consider(self, cases: Cases) -> None:
         cases = cases if self._is_counted[cases.rows].all() else cases[self._is_counted[cases.rows]]
@@ -48,6 +50,7 @@ class Adviser:
             order = np.argsort(np.concatenate([each["row"] for each in kept]), kind="stable")
             joined = {name: np.concatenate([each[name] for each in kept])[order] for name in kept[0]}
             self._worthwhile[cases.rows[0]] = joined
+        self._is_out_of_reach[cases.rows] = self._fails[cases.rows] & new_set_misses(cases, self.settings)
         has_bill, cost = self.use.has_bill[cases.rows], self.settings.retrofit.reading_cost
         for whole, own in zip(self._asked, readings.measure_first(cases, has_bill, contenders, cost), strict=True):
             whole[cases.rows] = own
@@ -78,6 +81,8 @@ class Adviser:
         return self._described(self.options, option) | {
             "measure_first": pd.Categorical(asked)[codes],
             "measure_first_worth": self._asked.worth,
+            "expected_hours": np.where(option == NO_OPTION, np.nan, self.use.expected_hours),
+            "limit_out_of_reach": self._is_out_of_reach,
         }
 
     def _described(self, table: pd.DataFrame, positions: np.ndarray) -> dict[str, Any]:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from audit.core.choices import NOT_GIVEN, PumpType
-from audit.diagnosis.draws import FLOAT
+from audit.diagnosis.draws import FLOAT, middle
+from audit.diagnosis.plausible import RUN_OUT
 from audit.physics import energy
-from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, typical_pump
+from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, efficiency_with_run_out, typical_pump
 from audit.settings.catalogue import CataloguePump
 from audit.settings.stock import Stock
 
@@ -63,7 +64,7 @@ class Offer:
         whole = head.stretched(1, stages)
         flow = np.minimum(crossing_flow(whole, need.system), need.most_m3h)
         highest = np.minimum(crossing_flow(whole, high_water), need.most_m3h)
-        shaft_m = whole(flow) / efficiency(flow)
+        shaft_m = whole(flow) / efficiency_with_run_out(efficiency, flow, 1 if self.is_catalogue else middle(RUN_OUT))
         fits = (head(wanted) > 0) & (stages <= self.most_stages[family]) & (shaft_m > 0)
         fits &= (flow >= self.low_m3h[family]) & (highest <= self.high_m3h[family])
         price = self.price[family]

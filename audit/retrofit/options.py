@@ -52,7 +52,6 @@ class Weighed(NamedTuple):
 class _Today(Arrays):
     volume_m3: np.ndarray
     used_kwh: np.ndarray  # of an engine, the heat in its fuel
-    least_late_m3h: np.ndarray
     most_shaft_kw: np.ndarray
 
 
@@ -63,7 +62,6 @@ def weigh(cases: Cases, hours: np.ndarray, spread: np.ndarray, must_pay: np.ndar
     today = _Today(
         volume_m3=own_hours * plants.flow_m3h,
         used_kwh=own_hours * plants.input_kw,
-        least_late_m3h=works.short_share * np.nan_to_num(model.flow_m3h(works, works.season_fall_m)),
         most_shaft_kw=np.maximum(_MOST_LOAD * cases.plant.motor_kw, plants.shaft_kw.mean(axis=1)),
     )
     applies = {measure.name: measure.applies(cases) for measure in MEASURES}
@@ -129,7 +127,7 @@ def _weigh_one(
     used_kwh = today.volume_m3 * model.input_kw(works, duty.shaft_kw) / duty.flow_m3h
     late_m3h = model.flow_m3h(works, works.season_fall_m)
     # Work that starves the well is undone, and saves nothing.
-    serves = (late_m3h >= np.minimum(today.least_late_m3h, works.short_share * works.most_m3h)) & (used_kwh > 0)
+    serves = (late_m3h >= works.least_late_m3h) & (used_kwh > 0)
     delivered = terms.track_record * (1 + _MODEL_SPREAD * FUTURE.normal("model"))
 
     def saved(factors: tuple[float, float]) -> np.ndarray:

@@ -35,6 +35,10 @@ class Asked(NamedTuple):
     worth: np.ndarray
 
 
+def nothing_asked(count: int) -> Asked:
+    return Asked(np.full(count, NO_READING, np.int8), np.full(count, NO_READING, np.int8), np.full(count, np.nan))
+
+
 class Contenders:
     """Keeps, for each well, the packages that would earn most if only its true plant were known."""
 
@@ -51,8 +55,7 @@ class Contenders:
 
 
 def measure_first(cases: Cases, has_bill: np.ndarray, contenders: Contenders, reading_cost: float) -> Asked:
-    count = len(cases.rows)
-    asked = Asked(np.full(count, NO_READING), np.full(count, NO_READING), np.full(count, np.nan))
+    asked = nothing_asked(len(cases.rows))
     blind = np.maximum(contenders.npv.mean(axis=2).max(axis=1), 0)
     all_knowing = np.maximum(contenders.npv.max(axis=1), 0).mean(axis=1)
     if not (wells := np.flatnonzero(all_knowing - blind > reading_cost)).size:

@@ -44,6 +44,10 @@ class YearlyUse:
         self.hours[is_assumed], self.spread[is_assumed] = middle(self.usual), spread(self.usual)
         self._add_bills(results, spread(spans.billed_energy_pct))
 
+    @property
+    def expected_hours(self) -> np.ndarray:
+        return self.hours * np.exp(self.spread**2 / 2)
+
     def _add_bills(self, results: pd.DataFrame, bill_spread: float) -> None:
         """Each figure counts by how sure it is."""
         billed_h = positive(

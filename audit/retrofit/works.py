@@ -1,7 +1,7 @@
 """A well's plausible plants as things to work on: a pump on its system, and what drives it."""
 
 from dataclasses import dataclass, fields
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,23 +10,23 @@ from audit.core.choices import is_borehole_pump
 from audit.diagnosis import parts
 from audit.diagnosis.draws import FLOAT, Draws
 from audit.diagnosis.examine import Cases
-from audit.diagnosis.plausible import PLANT_COUNT, column
+from audit.diagnosis.plausible import PLANT_COUNT, USUAL_EFFICIENCY, column
 from audit.physics import energy, motors
-from audit.physics.pump_curves import Quadratic, crossing_flow
+from audit.physics.pump_curves import Quadratic, crossing_flow, efficiency_with_run_out
 from audit.settings.priors import Spans
+from audit.verdict.validity import LEAST_SPRINKLER_M
 
 # What no test can tell. The plants come in the order of the first of these, so it stands for nothing.
-FUTURE = Draws(PLANT_COUNT, ("order", "use", "fall", "repair", "new_pump", "new_motor", "cleaning", "model"))
+FUTURE = Draws(PLANT_COUNT, ("order", "use", "fall", "repair", "new_pump", "new_motor", "cleaning", "model", "run_out"))
 
 # All of these are our own assumptions.
 _MOST_FALL_SHARE = 0.12  # of the lift
 _USUAL_STAGE_M = 13
-_LEAST_SPRINKLER_M = 11
 # Shares of today's flow: what a set is sized for, and what it must not fall under late in the season. A sprinkler's
 # pressure goes as the square of its flow, and a well that already runs for most of the season cannot run longer.
-_WANTED_FREE, _WANTED_RUN_OUT, _WANTED_TIGHT = 0.88, 0.82, 0.98
+_WANTED_FREE, _WANTED_RUN_OUT, _WANTED_TIGHT = 0.88, 0.8, 0.98
 _SHORT_FREE, _SHORT_TIGHT = 0.7, 0.9
-_LONG_SEASON_H = 2500
+_LONG_SEASON_H, _LEAST_CHANCE_OF_TIGHT = 3000, 0.1
 _MOST_OVER_TESTED, _MOST_OVER_THROTTLED = 1.4, 1.1  # where the yield is not stated; a valve may be there to guard it
 
 
@@ -43,9 +43,10 @@ class Works:
     season_fall_m: np.ndarray
     wanted_m3h: np.ndarray
     most_m3h: np.ndarray
-    short_share: np.ndarray
+    least_late_m3h: np.ndarray  # under this, at low water, work has left the well short
     head: Quadratic
     efficiency: Quadratic
+    run_out: np.ndarray
     stages: np.ndarray
     wear: np.ndarray
     head_wear: np.ndarray
@@ -64,10 +65,10 @@ class Works:
     has_frequency_drive: np.ndarray
 
     def __getitem__(self, rows: np.ndarray) -> Self:
-        own = (getattr(self, each.name) for each in fields(self))
-        return type(self)(
-            *(Quadratic(*(part[rows] for part in each)) if isinstance(each, tuple) else each[rows] for each in own)
-        )  # type: ignore[arg-type]
+        def of(values: Any) -> Any:
+            return Quadratic(*map(of, values)) if isinstance(values, Quadratic) else values[rows]
+
+        return type(self)(*(of(getattr(self, each.name)) for each in fields(self)))
 
     @property
     def system(self) -> Quadratic:
@@ -92,10 +93,13 @@ def as_found(cases: Cases, hours: np.ndarray, spans: Spans) -> Works:
     best_m3h, shut_off = flow / share, plants.shut_off_ratio
     best_head_m = plants.head_m / (shut_off - (shut_off - 1) * share**2)
     head = Quadratic(1 - shut_off, 0 * flow, shut_off).stretched(best_m3h, best_head_m)
-    efficiency = Quadratic(-1, 2, 0).stretched(best_m3h, plants.pump_efficiency / (share * (2 - share)))
+    off_best = efficiency_with_run_out(USUAL_EFFICIENCY, share, plants.run_out)
+    efficiency = USUAL_EFFICIENCY.stretched(best_m3h, plants.pump_efficiency / off_best)
 
-    is_tight = (pressure_m >= _LEAST_SPRINKLER_M) | column(hours > _LONG_SEASON_H)
-    wanted = flow * np.where(is_tight, _WANTED_TIGHT, (1 / share).clip(_WANTED_RUN_OUT, _WANTED_FREE))
+    is_tight = (pressure_m >= LEAST_SPRINKLER_M) | column(hours > _LONG_SEASON_H)
+    # The work is ordered for one flow, which must serve sprinklers wherever there may be some.
+    may_be_tight = is_tight.mean(axis=1, keepdims=True) > _LEAST_CHANCE_OF_TIGHT
+    wanted = flow * np.where(may_be_tight, _WANTED_TIGHT, (1 / share).clip(_WANTED_RUN_OUT, _WANTED_FREE))
     stated_yield = column(plant.yield_m3h)
     over_tested = np.where(plants.throttle_m > 0, FLOAT(_MOST_OVER_THROTTLED), FLOAT(_MOST_OVER_TESTED))
     most = np.where(np.isnan(stated_yield), flow * over_tested, stated_yield)
@@ -110,9 +114,10 @@ def as_found(cases: Cases, hours: np.ndarray, spans: Spans) -> Works:
         season_fall_m=np.minimum(FUTURE.within("fall", spans.season_fall_m), _MOST_FALL_SHARE * static_m),
         wanted_m3h=np.minimum(wanted, most),
         most_m3h=most,
-        short_share=np.where(is_tight, FLOAT(_SHORT_TIGHT), FLOAT(_SHORT_FREE)),
+        least_late_m3h=flow,
         head=head,
         efficiency=efficiency,
+        run_out=plants.run_out,
         stages=column(np.maximum(either(plant.stages, usual_stages), 1)),
         wear=plants.wear,
         head_wear=plants.head_wear,
@@ -130,6 +135,8 @@ def as_found(cases: Cases, hours: np.ndarray, spans: Spans) -> Works:
         has_new_motor=nothing,
         has_frequency_drive=nothing,
     )
+    late_m3h = np.nan_to_num(flow_m3h(works, works.season_fall_m))
+    works.least_late_m3h = late_m3h * np.where(is_tight, FLOAT(_SHORT_TIGHT), FLOAT(_SHORT_FREE))
     # Whatever the model misses at the tested point stays with the motor.
     shaft_kw = energy.water_power_kw(flow, plants.head_m) / plants.pump_efficiency / works.transmission
     works.drawn_factor = drawn_kw / _drawn_kw(works, shaft_kw)
@@ -144,7 +151,7 @@ def flow_m3h(works: Works, fall_m: np.ndarray | float = 0) -> np.ndarray:
 
 def duty(works: Works) -> Duty:
     flow = flow_m3h(works)
-    head_m, efficiency = works.head(flow), works.efficiency(flow)
+    head_m, efficiency = works.head(flow), efficiency_with_run_out(works.efficiency, flow, works.run_out)
     shaft_kw = energy.water_power_kw(flow, head_m) / np.where(efficiency > 0, efficiency, np.nan) / works.transmission
     return Duty(flow, head_m, works.system._replace(a=works.nozzle)(flow), shaft_kw)
 

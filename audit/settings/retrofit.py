@@ -61,7 +61,7 @@ class Retrofit(Strict):
     discount_rate_pct: float = Field(6, ge=0, le=50)
     horizon_years: float = Field(10, ge=1, le=50)
     drawdown_recovered_pct: float = Field(30, ge=0, le=90)
-    least_chance_it_pays_pct: float = Field(55, ge=0, le=100)
+    least_chance_it_pays_pct: float = Field(60, ge=0, le=100)
     most_chance_of_starving_pct: float = Field(5, ge=0, le=50)
     free_discharge: bool = False
     reading_cost: float = Field(100, ge=0)

@@ -33,6 +33,7 @@ diesel_kg_per_kt_m = 1.28""",
     "cap": "cap = 100000",
     "townships": '[retrofit.townships]\n"东关镇" = { floor = 20000, cap = 80000 }',
 }
+_REMARKS = {"costs": "measures", "shares": "priors", "spans": "priors"}  # the wording beside each key of a table
 _INLINE = ("costs", "irrigation", "townships", "spans")
 
 
@@ -56,5 +57,6 @@ def _table(table: dict[str, Any], path: tuple[str, ...], lang: str) -> Iterator[
             yield f"[{'.'.join(map(toml_key, (*path, name)))}]"
             yield from _table(value, (*path, name), lang)
         else:
-            remark = f"  # {say(f'measures.{name}', lang)}" if path[-1:] == ("costs",) else ""
+            named_in = _REMARKS.get(path[-1] if path else "")
+            remark = f"  # {say(f'{named_in}.{name}', lang)}" if named_in else ""
             yield f"{toml_key(name)} = {toml_value(value)}{remark}"

@@ -1,5 +1,6 @@
-"""Join the wells of a register to their tests."""
+"""Join to each test what other sheets say of its well."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from audit.core.table import (
     COLUMNS,
     ELECTRIC_COLUMNS,
+    FURTHER_READINGS,
     MEASURED_COLUMNS,
     PLACE_COLUMNS,
     Flag,
@@ -27,32 +29,42 @@ _NOT_BORROWED = {
     "stated_efficiency_pct",
     "stated_unit_energy",
 }
+_FROM_A_REGISTER = [name for name in COLUMNS if name not in _NOT_BORROWED]
+_ON_A_SHEET_OF_READINGS = {*FURTHER_READINGS, "well_id", *PLACE_COLUMNS, "station_id", "test_date", "tester"}
 
 
 def join_register(survey: Survey) -> Survey:
-    """Tests take what they lack from their well's entry, which then goes. What did not match is flagged."""
-    is_register_sheet = [
-        not sheet.field_test and not any(each.column in _SIGNS_OF_A_TEST for each in sheet.headings)
-        for sheet in survey.sheets
-    ]
-    in_register = np.array(is_register_sheet)[survey.tests["sheet_index"]]
-    if in_register.all() or not in_register.any():
+    """Tests take what they lack from further readings on their well, and then from its entry in a register."""
+    used = [{each.column for each in sheet.headings if each.column} for sheet in survey.sheets]
+    is_test = [bool(sheet.field_test or own & _SIGNS_OF_A_TEST) for sheet, own in zip(survey.sheets, used, strict=True)]
+    is_readings = [bool(own & set(FURTHER_READINGS)) and own <= _ON_A_SHEET_OF_READINGS for own in used]
+    of_tests, of_readings = np.array(is_test), np.array(is_readings)
+    survey = _join(survey, of_tests, of_readings, FURTHER_READINGS, covers_all=False)
+    return _join(survey, of_tests, ~of_tests & ~of_readings, _FROM_A_REGISTER, covers_all=True)
+
+
+def _join(
+    survey: Survey, of_tests: np.ndarray, of_entries: np.ndarray, taken: Sequence[str], covers_all: bool
+) -> Survey:
+    """The masks are of sheets. An entry that is joined goes, and what did not match is flagged."""
+    is_test, in_register = (each[survey.tests["sheet_index"]] for each in (of_tests, of_entries))
+    if not (is_test.any() and in_register.any()):
         return survey
     tests = survey.tests.copy()
     keys = pd.DataFrame({name: texts(tests, name) for name in ("well_id", *PLACE_COLUMNS)}).reset_index()
-    pairs = keys[~in_register].merge(keys[in_register], on="well_id", suffixes=("", "_entry"))
+    pairs = keys[is_test].merge(keys[in_register], on="well_id", suffixes=("", "_entry"))
     for name in PLACE_COLUMNS:
         own, entry = pairs[name], pairs[f"{name}_entry"]
         pairs = pairs[(own == entry) | (own == "") | (entry == "")]
     is_unclear = pairs["index"].duplicated(keep=False)
     unclear, pairs = pairs.loc[is_unclear, "index"].unique(), pairs[~is_unclear]
     rows, entries = pairs["index"].to_numpy(), pairs["index_entry"].to_numpy()
-    for name in (name for name in COLUMNS if name in tests and name not in _NOT_BORROWED):
+    for name in (name for name in taken if name in tests):
         lacking = tests[name].isna().to_numpy()[rows]
         tests.loc[rows[lacking], name] = tests[name].iloc[entries[lacking]].array
     is_kept = np.ones(len(tests), bool)
     is_kept[entries] = False
-    unmatched = np.setdiff1d(np.flatnonzero(~in_register), np.concatenate([rows, unclear]))
+    unmatched = np.setdiff1d(np.flatnonzero(is_test & covers_all), np.concatenate([rows, unclear]))
     flags = [
         *survey.flags,
         Flag("problems.not_in_register", "note", unmatched, "well_id"),

@@ -91,6 +91,7 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
     table = uses.table
     _drop_unlabelled_total(uses)
     tabulated = Examination(uses, Tabulator(uses, settings)).run()
+    row_checks.note_free_discharge(uses, tabulated)
     of_fuels = row_checks.name_other_fuels(uses, tabulated)
     tests, flags = (
         tabulated.tests,

@@ -63,6 +63,8 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
     notes.flag("problems.estimate", "note", measured.is_estimate & is_valid, "annual_energy_kwh")
     marks = {
         "doubtful": notes.rows_with("doubtful", len(tests)) & is_valid,
+        # The advice allows for a pressure that is missing, and cannot allow for the other doubts.
+        "retest_first": notes.rows_with("doubtful", len(tests), other_than="problems.no_pressure") & is_valid,
         "estimated": measured.is_estimate & is_valid,
     }
     results = with_columns(results, marks | _without_unknown_rates(results, measured))

@@ -71,6 +71,12 @@ def stations(results: pd.DataFrame, has_rates: np.ndarray, settings: Settings, n
     rate = either(numbers(units, "input_power_kw"), numbers(units, "fuel_kg_h"))
     # Units logged over days count for the share of the time that they ran.
     weight = either(numbers(units, "running_time_pct") / 100, 1)
+    # On the station's head, each unit also answers for what the pools and the inlet lose.
+    target = savings.by_source(savings.targets(settings), (units["energy_source"] == "diesel").to_numpy())
+    on_station_head = numbers(units, "unit_energy") * lift / np.fmin(head, lift)
+    with_pools = numbers(units, "annual_cost") * np.maximum(1 - target / on_station_head, 0)
+    own_saving = numbers(units, "annual_saving_money")
+    pool_saving = np.where(counted & (head < lift), with_pools - own_saving, 0)
     parts = {
         "units_counted": counted,
         "units_left_out": units["verdict"].isin(["invalid", "untested"]).to_numpy(),
@@ -79,11 +85,15 @@ def stations(results: pd.DataFrame, has_rates: np.ndarray, settings: Settings, n
         "flow_m3h": np.where(counted, weight * numbers(units, "flow_m3h"), 0),
         "work": np.where(counted, weight * numbers(units, "flow_m3h") * either(head, lift), 0),
         "energy_per_h": np.where(counted, weight * rate, 0),
-        "annual_saving_money": np.where(counted, numbers(units, "annual_saving_money"), 0),
+        "annual_saving_money": np.where(counted, own_saving + pool_saving, 0),
     }
     source = np.where(units["energy_source"] == "diesel", "diesel", "electric")
     keys = {"station_id": names.iloc[rows].array, "energy_source": source}
-    table = pd.DataFrame(keys | parts).groupby(list(keys), sort=False, as_index=False).sum()
+    table = (
+        pd.DataFrame(keys | parts | {"pool_saving_money": pool_saving})
+        .groupby(list(keys), sort=False, as_index=False)
+        .sum()
+    )
     is_diesel, flow = (table["energy_source"] == "diesel").to_numpy(), positive(table["flow_m3h"].to_numpy())
     head = table.pop("work").to_numpy() / flow
     unit_energy = energy.unit_energy(table["energy_per_h"].to_numpy(), flow, head)
@@ -97,4 +107,5 @@ def stations(results: pd.DataFrame, has_rates: np.ndarray, settings: Settings, n
     )
     table.loc[table.pop("lacks_rates") > 0, ["flow_m3h", "energy_per_h"]] = np.nan
     table = table.assign(station_head_m=head, limit=limit, head_assumed=table["head_assumed"] > 0)
+    table["pool_saving_money"] = table.pop("pool_saving_money")  # after the released columns
     return table.sort_values("annual_saving_money", ascending=False, kind="stable", ignore_index=True)

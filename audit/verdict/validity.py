@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from audit.core.arrays import known
+from audit.core.arrays import either, known, positive
 from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.notes import Notes
-from audit.core.table import ELECTRIC_COLUMNS, FUEL_COLUMNS, USE_COLUMNS, numbers
+from audit.core.table import ELECTRIC_COLUMNS, FUEL_COLUMNS, USE_COLUMNS, numbers, texts
+from audit.physics.energy import pressure_head_m
 from audit.verdict import slips
 
 HOURS_IN_A_YEAR = 8784
@@ -17,6 +18,7 @@ LARGE_ENGINE_KG_H, LARGE_MOTOR_KW = 20, 100
 RARE_IN_SMALL_SETS = 0.80
 LEAST_POSSIBLE, LEAST_LIKELY = 0.01, 0.13
 DEEPEST_M = 1500
+LEAST_SPRINKLER_M = 11  # assumption: of pressure, for sprinklers or drip lines to work at all
 
 
 def check_measurements(tests: pd.DataFrame, measured: Measured, notes: Notes) -> np.ndarray:
@@ -80,6 +82,13 @@ def _sheet_asks_for_input(tests: pd.DataFrame, has_input: np.ndarray) -> np.ndar
     return np.bincount(sheets, has_input)[sheets] > 0
 
 
+def _other_head_m(tests: pd.DataFrame, notes: Notes) -> np.ndarray:
+    """What the row itself says that the pump works against, beyond its lift: a valve, or sprinklers with no gauge."""
+    over_valve_kpa = numbers(tests, "pressure_before_valve_kpa") - either(numbers(tests, "outlet_pressure_kpa"), 0)
+    lacks_pressure = notes.assumed["open_outlet"] & texts(tests, "irrigation_method").isin(["sprinkler", "drip"])
+    return either(positive(pressure_head_m(over_valve_kpa)), np.where(lacks_pressure, LEAST_SPRINKLER_M, 0))
+
+
 def check_efficiency(
     tests: pd.DataFrame, measured: Measured, equipment: Equipment, efficiency: np.ndarray, notes: Notes
 ) -> None:
@@ -88,12 +97,14 @@ def check_efficiency(
     is_too_good = efficiency > np.where(is_diesel, best_diesel, BEST_ELECTRIC)
     is_rare = ~is_too_good & (efficiency > RARE_IN_SMALL_SETS) & (measured.power_kw < LARGE_MOTOR_KW)
     is_too_poor = efficiency < LEAST_POSSIBLE
-    is_poor = ~is_too_poor & (efficiency < LEAST_LIKELY)
+    is_poor = ~is_too_poor & (efficiency * (1 + _other_head_m(tests, notes) / measured.lift_m) < LEAST_LIKELY)
 
     # Where one figure is far from what its nameplate or its neighbours lead one to expect, that cell is named.
     is_placed = np.zeros(len(tests), bool)
     for slip in slips.find_slips(tests, measured, equipment, is_too_good | is_rare, is_too_poor | is_poor):
         is_own = slip.rows & ~((slip.column == "input_power_kw") & is_too_good)  # that has a likelier cause below
+        if slip.column == "net_lift_m":  # an outlet pressure that was left out is likelier
+            is_own &= ~(is_poor & notes.assumed["open_outlet"])
         figures = {"efficiency": percent, "value": slip.value, "usual": slip.usual}
         notes.flag("problems.slipped_cell", "invalid", is_own & (is_too_good | is_too_poor), slip.column, **figures)
         notes.flag("problems.slipped_cell", "doubtful", is_own & (is_rare | is_poor), slip.column, **figures)

@@ -22,7 +22,10 @@ _SECTIONS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "defaults": (Defaults, tuple(Defaults.model_fields)),
     "retrofit": (
         Retrofit,
-        ("objective", "discount_rate_pct", "horizon_years", "drawdown_recovered_pct", "costs", "every_township"),
+        (
+            *("objective", "discount_rate_pct", "horizon_years", "drawdown_recovered_pct", "free_discharge"),
+            *("least_chance_it_pays_pct", "reading_cost", "power_line_per_m", "costs", "every_township"),
+        ),
     ),
     "reading": (Reading, ("encoding", "decimal_mark", "date_order")),
 }

@@ -184,13 +184,15 @@ def overview(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
         headlines=list(basis.headlines(audit, lang())),
         assumptions=[
             *basis.settings_lines(audit.settings, lang(), True),
+            *basis.retrofit_lines(audit, lang()),
             *basis.assumption_lines(audit, lang()),
             *basis.reading_lines(audit.sheets, lang())[:20],
         ],
         chart=lambda chart: survey.chart(chart, lang()),
         budget=audit.programme and audit.programme.budget,
         programme=list(basis.programme_lines(audit, lang())),
-        cost_warning=basis.cost_warning(audit.settings, audit.results["measures"].dropna().unique(), lang()),
+        cost_warning=basis.cost_warning(audit, lang()),
+        has_readings_to_take=(audit.results["measure_first"] != "").any(),
         stations=audit.stations.head(PAGE_ROWS).to_dict("records"),
         townships=sorted(filter(None, texts(audit.totals, "township").unique())),
         asked=asked,
@@ -231,7 +233,8 @@ def download(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
         rows = survey.rows(*(request.form.get(key, "") for key in ("search", "show", "township", "sort")))
     if what in ("ticked", "matching") and not len(rows):
         raise InputError("web.none_ticked")
-    names = {"workbook": "priority.xlsx", "screening": "screening.xlsx", "summary": f"summary{pdf.document_suffix()}"}
+    names = {"workbook": "priority.xlsx", "screening": "screening.xlsx", "measure_first": "measure-first.xlsx"}
+    names["summary"] = f"summary{pdf.document_suffix()}"
 
     def work(progress: Progress) -> Path:
         progress(Message("survey.stage_tables"), 0, 0)
@@ -249,6 +252,8 @@ def download(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
                 )
             elif what == "screening":
                 forms.write_screening(scratch, audit, language)
+            elif what == "measure_first":
+                forms.write_measure_first(scratch, audit, language)
             elif what == "summary":
                 scratch.write_bytes(next(pdf.convert_all([summary.summary_html(audit, problems, language)])))
             else:

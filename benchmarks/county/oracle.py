@@ -17,12 +17,15 @@ NOTABLE_CLOGGING = 1.2
 NOTABLE_WEAR = 0.07
 
 
-def best_npv(wells: Sequence[Well], terms: Terms, budget: float) -> float:
-    """Fund steps up each well's frontier, most NPV per cost first, while they fit."""
+def best_npv(wells: Sequence[Well], terms: Terms, budget: float, flow_kept: float = 0.0) -> float:
+    """Fund steps up each well's frontier, most NPV per cost first, while they fit.
+
+    `flow_kept` is a share of its flow that every well must keep, beyond not being left short.
+    """
     steps = [
         (dear_npv - npv, dear_cost - cost, well.well_id)
         for well in wells
-        for (cost, npv), (dear_cost, dear_npv) in pairwise(_frontier(paying_packages(well, terms)))
+        for (cost, npv), (dear_cost, dear_npv) in pairwise(_frontier(paying_packages(well, terms, flow_kept)))
     ]
     total = 0.0
     stopped: set[str] = set()
@@ -35,9 +38,10 @@ def best_npv(wells: Sequence[Well], terms: Terms, budget: float) -> float:
     return total
 
 
-def paying_packages(well: Well, terms: Terms) -> list[Outcome]:
+def paying_packages(well: Well, terms: Terms, flow_kept: float = 0.0) -> list[Outcome]:
     """Every sensible package that pays and leaves the well its water."""
     appraiser = Appraiser(well, terms)
+    appraiser.least_late_m3h = max(appraiser.least_late_m3h, flow_kept * well.plant.flow_m3h(LATE))
     outcomes = map(appraiser.outcome, _orders(well.plant, appraiser.least_late_m3h))
     return [outcome for outcome in outcomes if outcome.npv > 0 and not outcome.short]
 

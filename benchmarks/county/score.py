@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .trial import County, advice_beside_truth
+from .trial import FLOW_KEPT, County, advice_beside_truth
+from .wells import HOURS_MEDIAN
 
 
 class Row(NamedTuple):
@@ -27,7 +28,7 @@ ROWS = {
     "limit_claims": Row("Wells said to reach the limit", ".0f"),
     "findings": Row("Findings graded, at funded wells", ".0f"),
     "spent": Row("True cost over budget", ".2f"),
-    "npv_share_watered": Row("Share of the best NPV, without gains at wells left short", ".2f"),
+    "npv_share_keeping_flow": Row(f"Share of the best NPV that keeps {FLOW_KEPT:.0%} of every flow", ".2f"),
 }
 
 
@@ -40,7 +41,6 @@ def score(county: County, table: pd.DataFrame) -> dict[str, float]:
     advised, funded, claimed = (table[table[column]] for column in ("advised", "selected", "reaches_limit"))
     covered = advised.true_saving.between(advised.package_saving_low, advised.package_saving_high)
     findings = sum(map(len, funded.graded_findings))
-    gained_by_starving = funded.true_npv[funded.true_short.astype(bool)].clip(lower=0).sum()
     return {
         "npv_share": _ratio(funded.true_npv.sum(), county.best_npv),
         "losing": _ratio((funded.true_npv < 0).sum(), len(funded)),
@@ -54,17 +54,19 @@ def score(county: County, table: pd.DataFrame) -> dict[str, float]:
         "limit_claims": len(claimed),
         "findings": findings,
         "spent": _ratio(funded.true_cost.sum(), county.budget),
-        "npv_share_watered": _ratio(funded.true_npv.sum() - gained_by_starving, county.best_npv),
+        "npv_share_keeping_flow": _ratio(funded.true_npv.sum(), county.best_npv_keeping_flow),
     }
 
 
 def grade(county: County) -> pd.DataFrame:
-    """The figures of `ROWS`, with a column for each survey."""
-    return pd.DataFrame({survey: score(county, advice_beside_truth(county, survey)) for survey in county.surveys})
+    """The figures of `ROWS`, with a column for each survey; and the bare one again, with the usual hours set."""
+    tables = {survey: advice_beside_truth(county, survey) for survey in county.surveys}
+    tables["bare_with_hours"] = advice_beside_truth(county, "bare", defaults={"annual_hours": HOURS_MEDIAN})
+    return pd.DataFrame({survey: score(county, table) for survey, table in tables.items()})
 
 
 def markdown(grades: pd.DataFrame) -> str:
-    lines = ["| Survey | Full | Usual | Bare | Needed: full / usual / bare |", "|---|---|---|---|---|"]
+    lines = ["| Survey | Full | Usual | Bare | Bare, usual hours set | Goal: full / usual / bare |", "|---" * 6 + "|"]
     for key, row in ROWS.items():
         cells = ["-" if math.isnan(value) else format(value, row.style).replace("%", " %") for value in grades.loc[key]]
         lines.append(f"| {' | '.join([row.label, *cells, row.needed])} |")

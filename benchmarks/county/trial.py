@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from audit import audit_survey
+from audit import audit_survey, load_settings
 
 from . import oracle, stock
 from .faults import true_findings
@@ -18,6 +18,7 @@ from .works import Order, draw_workmanship
 
 WELLS, SEED = 1200, 1
 BUDGET_PER_WELL = 1500.0
+FLOW_KEPT = 0.85
 ADVICE = [
     "well_id",
     "verdict",
@@ -62,6 +63,10 @@ class County:
     def best_npv(self) -> float:
         return oracle.best_npv(self.wells, self.terms, self.budget)
 
+    @cached_property
+    def best_npv_keeping_flow(self) -> float:
+        return oracle.best_npv(self.wells, self.terms, self.budget, FLOW_KEPT)
+
 
 @cache
 def make_county(wells: int = WELLS, seed: int = SEED, fault_scale: float = 1.0) -> County:
@@ -69,12 +74,14 @@ def make_county(wells: int = WELLS, seed: int = SEED, fault_scale: float = 1.0) 
     return County(seed, made, make_surveys(made, seed), load_terms(), BUDGET_PER_WELL * wells)
 
 
-def advice_beside_truth(county: County, survey: str) -> pd.DataFrame:
+def advice_beside_truth(county: County, survey: str, **settings: Any) -> pd.DataFrame:
     """A row for each well, given the "full", "usual" or "bare" survey.
 
     The advice keeps its column names. `was_*` is the true plant, and `true_*` what came of the package, funded or not.
     """
-    results = audit_survey(county.surveys[survey].copy(), budget=county.budget).results
+    results = audit_survey(
+        county.surveys[survey].copy(), budget=county.budget, settings=load_settings(**settings)
+    ).results
     advice = results.reindex(columns=ADVICE).set_index("well_id").astype(object)
     rows = advice.where(advice.notna(), None).to_dict("index")
     table = pd.DataFrame(

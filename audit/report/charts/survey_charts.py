@@ -72,6 +72,8 @@ def townships(audit: Audit, lang: str) -> Markup:
 
 
 def budget_curve(audit: Audit, lang: str) -> Markup:
+    if not audit.adviser:
+        return Markup()
     offered, money = fundable(audit.adviser), basis.currency(audit.settings, lang)
     if not len(offered):
         return Markup()

@@ -28,6 +28,7 @@ def environment(lang: str) -> jinja2.Environment:
         unit=jinja2.pass_context(lambda context, name: formats.unit(name, lang, context.get("money", ""))),
         named=partial(formats.named_codes, lang=lang),
         beside_limit=formats.beside_limit,
+        chance=formats.chance,
     )
     jinja.filters.update(fixed=formats.fixed, sig=formats.significant)
     jinja.tests.update(blank=formats.is_blank)

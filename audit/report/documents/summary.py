@@ -11,6 +11,7 @@ from audit.report.charts import survey_charts
 from audit.report.documents.html import render
 from audit.report.sheets import forms
 from audit.report.words import basis
+from audit.retrofit.adviser import Adviser
 from audit.retrofit.irrigation import irrigation_effects
 
 MOST_ROWS = 20
@@ -22,10 +23,9 @@ def summary_html(audit: Audit, problems: pd.DataFrame, lang: str) -> str:
     top = results.iloc[audit.order[: min(MOST_ROWS, whole["wells_counted"])]]
     kinds = problems.groupby(["severity", "code"], sort=False)
     examples = kinds.head(1).assign(count=kinds.size().to_numpy())
-    offered = best_of(fundable(audit.adviser), audit.adviser.objective)
     irrigation, townships = irrigation_effects(results, settings), survey_charts.township_totals(audit)
     assumptions = [*basis.settings_lines(settings, lang, (results["energy_source"] == "diesel").any())]
-    assumptions += [*basis.retrofit_lines(settings, lang), *basis.assumption_lines(audit, lang)]
+    assumptions += [*basis.retrofit_lines(audit, lang), *basis.assumption_lines(audit, lang)]
     files = list(dict.fromkeys(Path(sheet.file).name for sheet in audit.sheets))
     return render(
         "report/summary.html",
@@ -42,11 +42,11 @@ def summary_html(audit: Audit, problems: pd.DataFrame, lang: str) -> str:
         top=top.to_dict("records"),
         stations=audit.stations.head(MOST_ROWS).to_dict("records"),
         station_count=len(audit.stations),
-        findings=basis.code_counts(results.loc[results["counted"], "findings"]).most_common(),
-        offered={"wells": len(offered), "cost": offered["cost"].sum(), "saving": offered["package_saving_money"].sum()},
+        findings=_fault_counts(results) if audit.adviser else [],
+        offered=_all_that_is_worth_doing(audit.adviser) if audit.adviser else None,
         programme=list(basis.programme_lines(audit, lang)),
         curve=survey_charts.budget_curve(audit, lang),
-        cost_warning=basis.cost_warning(settings, results["measures"].dropna().unique(), lang),
+        cost_warning=basis.cost_warning(audit, lang),
         irrigation=irrigation[irrigation["wells_counted"] > 0].to_dict("records"),
         screening=forms.screening_list(audit, lang, MOST_ROWS).to_dict("records") if whole["wells_untested"] else [],
         screening_basis=basis.screening_basis(settings, lang),
@@ -54,3 +54,14 @@ def summary_html(audit: Audit, problems: pd.DataFrame, lang: str) -> str:
         problem_count=len(problems),
         assumptions=(assumptions if whole["wells_counted"] else []) + basis.reading_lines(audit.sheets, lang)[:12],
     )
+
+
+def _fault_counts(results: pd.DataFrame) -> list[tuple[str, int, int]]:
+    """For each fault, the wells that show it and those that are only suspected of it."""
+    found, suspected = (basis.code_counts(results.loc[results["counted"], name]) for name in ("findings", "suspected"))
+    return [(code, found[code], suspected[code]) for code, _ in (found + suspected).most_common()]
+
+
+def _all_that_is_worth_doing(adviser: Adviser) -> dict[str, float]:
+    offered = best_of(fundable(adviser), adviser.objective)
+    return {"wells": len(offered), "cost": offered["cost"].sum(), "saving": offered["package_saving_money"].sum()}

@@ -1,6 +1,5 @@
 """The report on one well, and on one station."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from audit.programme.outcome import Audit
 from audit.report.documents.html import render
 from audit.report.documents.working import working
 from audit.report.words import basis, formats
+from audit.report.words.advice import Advice
 from audit.retrofit.irrigation import irrigation_effects
 from audit.verdict import savings
 
@@ -31,11 +31,10 @@ class Reports:
         self.money = basis.currency(audit.settings, lang)
         self.problems = problems[problems["row"].isin(rows)]
         valid = np.unique(rows[(audit.results["unit_energy"].notna() & ~audit.results["estimated"]).to_numpy()[rows]])
-        self._plants, self._position = (
-            audit.adviser.diagnosis.plants(valid),
-            dict(zip(valid.tolist(), range(len(valid)), strict=True)),
-        )
-        self._options = audit.adviser.all_options(valid)
+        self._position: dict[int, int] = {}
+        if audit.adviser:
+            self._position = {row: position for position, row in enumerate(valid.tolist())}
+            self._plants, self._options = audit.adviser.diagnosis.plants(valid), audit.adviser.all_options(valid)
 
     @classmethod
     def of_one(cls, audit: Audit, kind: str, row: int, problems: pd.DataFrame, lang: str) -> str:
@@ -61,38 +60,39 @@ class Reports:
                 for name in COLUMNS
                 if name in typed and name not in _IN_THE_TITLE and not formats.is_blank(typed[name])
             ],
-            "to_do": self._to_do(result),
+            "to_do": Advice(self.audit, result, self.lang).paragraphs(),
             "field": self._field_sections([row]),
             "is_simulated": bool(sheet.field_test and sheet.field_test.rig.is_simulated),
+            "working": [],
             "diagnosis": None,
         }
+        if not (formats.is_blank(result["unit_energy"]) or result["estimated"]):
+            context["working"] = list(working(typed, result, self.settings, self.lang))
         if row in self._position:
-            context |= {
-                "working": list(working(typed, result, self.settings, self.lang)),
-                "diagnosis": self._diagnosis(row, result),
-            }
+            context["diagnosis"] = self._diagnosis(row, result)
         context["assumptions"] += [
-            basis.assumption(code, self.settings, self.lang) for code in result["assumptions"].split(";") if code
+            basis.assumption(code, self.audit, self.lang) for code in result["assumptions"].split(";") if code
         ]
         if context["diagnosis"] and context["diagnosis"]["options"]:
-            context["assumptions"] += basis.retrofit_lines(self.settings, self.lang)
+            context["assumptions"] += basis.retrofit_lines(self.audit, self.lang)
         return render("report/well.html", self.lang, **context)
 
     def station(self, position: int) -> str:
         station, results = self._record(self.audit.stations, position), self.audit.results
         rows = station_rows(self.audit, position)
         units = [self._record(results, row) for row in rows[:MOST_UNITS]]
+        packages = results["measures"].iloc[rows].dropna() if self.audit.adviser else ()
         context: dict[str, Any] = self._shared(station, rows.tolist()) | {
             "r": station | {"place": units[0] if units else {}},
-            "units": [unit | {"to_do": self._to_do(unit)} for unit in units],
+            "units": [unit | {"to_do": " ".join(Advice(self.audit, unit, self.lang).paragraphs())} for unit in units],
             "unit_count": len(rows),
             "abreast": UNITS_ABREAST,
             "field": self._field_sections(rows.tolist(), whole_station=True),
-            "cost_warning": basis.cost_warning(self.settings, results["measures"].iloc[rows].dropna(), self.lang),
+            "cost_warning": basis.cost_warning(self.audit, self.lang, packages),
             "use_assumed": results["use_assumed"].iloc[rows].any(),
         }
         codes = basis.code_counts(results["assumptions"].iloc[rows])
-        context["assumptions"] += [basis.assumption(code, self.settings, self.lang) for code in codes]
+        context["assumptions"] += [basis.assumption(code, self.audit, self.lang) for code in codes]
         return render("report/station.html", self.lang, **context)
 
     @staticmethod
@@ -127,49 +127,6 @@ class Reports:
         if isinstance(value, str):
             return value[:60]
         return f"{value:.8g}" if name in ("longitude", "latitude", "built_year") else formats.significant(value)
-
-    def _to_do(self, result: dict[str, Any]) -> str:
-        lang = self.lang
-        if result["verdict"] in ("invalid", "untested"):
-            return say(f"report.to_do_{result['verdict']}", lang)
-        if result["doubtful"] or not result["counted"]:
-            return say("report.to_do_retest" if result["doubtful"] else "report.to_do_see_later", lang)
-        if result["estimated"]:
-            return say("report.to_do_estimate", lang)
-        if formats.is_blank(result["measures"]):
-            state = "nothing" if result["verdict"] == "fail" else "see_findings" if result["findings"] else "sound"
-            return say(f"report.to_do_{state}", lang)
-        figures = {"cost": result["cost"], "saving": result["package_saving_money"], "payback": result["payback_years"]}
-        sentences = [
-            say(
-                "report.to_do_package",
-                lang,
-                measures=formats.named_codes(result["measures"], "measures", lang),
-                money=self.money,
-                **figures,
-            )
-        ]
-        sentences += self._order(result)
-        sentences.append(
-            say(
-                "report.reaches" if result["reaches_limit"] else "report.misses",
-                lang,
-                after=result["unit_energy_after"],
-            )
-        )
-        if self.audit.programme:
-            sentences.append(say("report.funded" if result["selected"] else "report.not_funded", lang))
-        return ("" if lang == "zh" else " ").join(sentences)
-
-    def _order(self, option: dict[str, Any]) -> Iterator[str]:
-        for column, wording, values in (
-            ("order_head_m", "order_pump", {"flow": option["flow_after_m3h"], "head": option["order_head_m"]}),
-            ("order_model", "order_model", {"model": option["order_model"]}),
-            ("order_motor_kw", "order_motor", {"power": option["order_motor_kw"]}),
-            ("order_pipe_mm", "order_pipe", {"bore": option["order_pipe_mm"]}),
-        ):
-            if not formats.is_blank(option[column]):
-                yield say(f"report.{wording}", self.lang, **values)
 
     def _diagnosis(self, row: int, result: dict[str, Any]) -> dict[str, Any]:
         figures = losses.evidence(self._plants[np.array([self._position[row]])])
@@ -206,10 +163,11 @@ class Reports:
             "findings": [
                 (code, say(f"evidence.{code}", self.lang, **figures)) for code in result["findings"].split(";") if code
             ],
+            "suspected": [code for code in result["suspected"].split(";") if code],
             "benchmark": _BENCHMARKS.get(pump_type, "eu547"),
             "pump_type": pump_type.name.lower(),
             "options": options,
-            "cost_warning": basis.cost_warning(self.settings, (each["measures"] for each in options), self.lang),
+            "cost_warning": basis.cost_warning(self.audit, self.lang, (each["measures"] for each in options)),
             "irrigation": irrigation[irrigation["wells_counted"] > 0].to_dict("records"),
         }
 

@@ -37,7 +37,8 @@ def summary_lines(table: pd.DataFrame, settings: Settings, lang: str) -> Iterato
     )
     yield say("survey.compared_basis", lang, error=settings.defaults.test_uncertainty_pct)
     if assumed := int(matched["use_assumed"].sum()):
-        yield say("survey.rows", lang, count=assumed, text=basis.assumption("default_hours", settings, lang))
+        text = say("assumptions.default_hours", lang, hours=settings.defaults.annual_hours)
+        yield say("survey.rows", lang, count=assumed, text=text)
 
 
 def shown(table: pd.DataFrame, lang: str) -> pd.DataFrame:

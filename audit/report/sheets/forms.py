@@ -1,4 +1,4 @@
-"""Workbooks for people to fill in: the blank survey, and the list of wells to test first. Both read back."""
+"""Workbooks for people to fill in: the blank survey, the wells to test first, and what to measure. All read back."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from audit.core.table import CHOICE_COLUMNS, PLACE_COLUMNS, TEXT_COLUMNS
+from audit.core.table import CHOICE_COLUMNS, FURTHER_READINGS, PLACE_COLUMNS, TEXT_COLUMNS
 from audit.core.wording import say
 from audit.programme.outcome import Audit
 from audit.report.sheets.xlsx import Sheet, write_workbook
@@ -127,3 +127,19 @@ def write_screening(path: Path, audit: Audit, lang: str) -> None:
         Sheet(say("survey.sheet_notes", lang), pd.DataFrame({"message": notes})),
     ]
     write_workbook(path, sheets, lang)
+
+
+def write_measure_first(path: Path, audit: Audit, lang: str) -> None:
+    """Village by village, as a technician would go round; within a village, the most valuable first."""
+    wells = audit.results[audit.results["measure_first"] != ""]
+    places = [name for name in (*PLACE_COLUMNS, "station_id") if name in wells and wells[name].notna().any()]
+    wells = wells.sort_values([*places, "measure_first_worth"], ascending=[True] * len(places) + [False], kind="stable")
+    table = wells[[*places, "well_id", "measure_first", "measure_first_worth"]]
+    is_useful = {"annual_fuel_kg": (wells["energy_source"] == "diesel").any(), "annual_hours": False}
+    table = table.assign(**{name: np.nan for name in FURTHER_READINGS if is_useful.get(name, True)})
+    notes = [say(f"advice.{each}", lang) for each in ("how_to_measure", "hand_back", "worth_means")]
+    sheets = [
+        Sheet(say("survey.sheet_measure_first", lang), table),
+        Sheet(say("survey.sheet_notes", lang), pd.DataFrame({"message": notes})),
+    ]
+    write_workbook(path, sheets, lang, audit.settings.prices.currency)

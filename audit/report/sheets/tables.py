@@ -9,6 +9,7 @@ from audit.core.problems import PROBLEM_COLUMNS
 from audit.programme.outcome import Audit
 from audit.report.words import basis
 from audit.retrofit.options import PACKAGE_NAMES
+from audit.verdict.results import with_columns
 
 
 def public_results(audit: Audit) -> pd.DataFrame:
@@ -17,7 +18,7 @@ def public_results(audit: Audit) -> pd.DataFrame:
     origin = {
         name: pd.Categorical([getattr(sheet, name) for sheet in audit.sheets])[index] for name in ("file", "sheet")
     }
-    return audit.results.drop(columns="sheet_index").assign(**origin)
+    return with_columns(audit.results.drop(columns="sheet_index"), origin)
 
 
 def option_table(audit: Audit, options: pd.DataFrame) -> pd.DataFrame:

@@ -18,11 +18,12 @@ _LONGEST_CELL = 32_767
 _WORDED = {
     **dict.fromkeys((*CHOICE_COLUMNS, "verdict", "severity", "level", "outcome"), "choices"),
     **{"findings": "findings", "measures": "measures", "measure": "measures"},
+    **{"suspected": "findings", "next_measures": "measures", "measure_first": "columns", "why": "reasons"},
 }
 _WIDTHS = {
     "message": 110,
     "findings": 34,
-    "measures": 34,
+    **dict.fromkeys(("measures", "next_measures", "suspected", "measure_first", "why"), 34),
     "screening_why": 60,
     "well_id": 20,
     "file": 28,
@@ -31,6 +32,7 @@ _WIDTHS = {
 _NUMBER_FORMATS = (
     (("longitude", "latitude"), "0.000000"),
     (("cost_per_m3",), "0.000"),
+    (("hours_after", "pays_pct", "limit_pct"), "#,##0"),
     (("unit_energy", "limit", "_kw", "kg_h", "per_kwh", "_before", "_after", "factor"), "0.00"),
     (("_pct", "_m", "_m3h", "_years", "_points", "_kpa"), "0.0"),
     (("_row", "_year", "rank", "position"), "0"),

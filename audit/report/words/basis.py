@@ -14,6 +14,7 @@ from audit.settings import Settings
 from instruments.tables.grid import column_letters
 
 _MOST_LOST_NAMED = 10
+_MUCH_ON_ASSUMED_USE = 0.25  # of the programme's saving
 
 
 def currency(settings: Settings, lang: str) -> str:
@@ -42,6 +43,12 @@ def headlines(audit: Audit, lang: str) -> Iterator[str]:
             doubtful=whole.doubtful_saving_money,
             money=money,
         )
+    if audit.adviser:
+        counted = audit.results["counted"]
+        if count := int((audit.results["pressure_may_decide"] & counted).sum()):
+            yield say("advice.pressure_may_decide_some", lang, count=count)
+        if len(worth := audit.results["measure_first_worth"].dropna()):
+            yield say("advice.measure_some", lang, count=len(worth), worth=worth.sum(), money=money)
     if whole.wells_untested:
         yield say("screening.listed", lang, count=whole.wells_untested)
 
@@ -65,22 +72,27 @@ def sheet_name(sheet: SheetReading) -> str:
 def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
     if not (plan := audit.programme):
         return
-    results, money = audit.results, currency(audit.settings, lang)
+    results, money, objective = audit.results, currency(audit.settings, lang), audit.settings.retrofit.objective
     saving = results.loc[results["selected"], "package_saving_money"]
-    yield say(
-        "retrofit.programme",
-        lang,
-        budget=plan.budget,
-        wells=len(saving),
-        cost=plan.cost,
-        saving=saving.sum(),
-        money=money,
-    )
-    gap = (plan.bound - plan.value) / plan.bound if plan.bound else 0
-    yield say(f"retrofit.bound_{audit.settings.retrofit.objective}", lang, value=plan.value, bound=plan.bound, gap=gap)
+    figures = {"budget": plan.budget, "wells": len(saving), "cost": plan.cost, "saving": saving.sum()}
+    yield say("retrofit.programme", lang, money=money, **figures)
+    if len(saving):
+        yield say("retrofit.interval", lang, low=plan.saving_low, high=plan.saving_high, money=money)
+    if (assumed := saving[results["use_assumed"]].sum()) > _MUCH_ON_ASSUMED_USE * saving.sum() > 0:
+        yield say("retrofit.on_assumed_use", lang, share=assumed / saving.sum())
+    gap = (plan.bound - plan.value) / abs(plan.bound) if plan.bound else 0
+    yield say(f"retrofit.bound_{objective}", lang, value=plan.value, bound=plan.bound, gap=gap)
+    if plan.ran_out_of_time:
+        yield say("retrofit.ran_out_of_time", lang)
+    if plan.price_of_forcing is not None:
+        yield say(f"retrofit.forcing_{objective}", lang, price=max(plan.price_of_forcing, 0), money=money)
+    for name in plan.forced_in_vain:
+        yield say("retrofit.forced_in_vain", lang, name=name)
+    for name in plan.shared_names:
+        yield say("retrofit.shared_name", lang, name=name)
     for name, floor in plan.lowered_floors.items():
         yield say("retrofit.lowered_floor", lang, name=name, floor=floor)
-    if doubtful := int((results["doubtful"] & results["counted"]).sum()):
+    if doubtful := int((results["retest_first"] & results["counted"] & ~results["selected"]).sum()):
         yield say("retrofit.retest", lang, count=doubtful)
 
 
@@ -111,22 +123,36 @@ def settings_lines(settings: Settings, lang: str, has_diesel: bool) -> Iterator[
         yield say("report.basis_diesel", lang)
 
 
-def retrofit_lines(settings: Settings, lang: str) -> Iterator[str]:
-    retrofit = settings.retrofit
+def retrofit_lines(audit: Audit, lang: str) -> Iterator[str]:
+    if not audit.adviser:
+        yield say("retrofit.verdicts_only", lang)
+        return
+    retrofit, terms = audit.settings.retrofit, audit.adviser.terms
     yield say("retrofit.economics", lang, years=retrofit.horizon_years, rate=retrofit.discount_rate_pct)
-    yield say("retrofit.model", lang, recovered=retrofit.drawdown_recovered_pct)
+    repair = audit.settings.priors.spans.repair_recovers_pct
+    yield say("retrofit.model", lang, recovered=retrofit.drawdown_recovered_pct, low=repair.low, high=repair.high)
+    if not (retrofit.catalogue or audit.adviser.diagnosis.stock.verified):
+        yield say("retrofit.stock_unverified", lang)
+    if retrofit.track_record:
+        yield say("retrofit.track_record", lang, share=terms.track_record)
+    if retrofit.free_discharge:
+        yield say("retrofit.free_discharge", lang)
 
 
-def cost_warning(settings: Settings, packages: Iterable[str], lang: str) -> str:
-    """Empty if none of the packages rests on a placeholder."""
+def cost_warning(audit: Audit, lang: str, packages: Iterable[str] | None = None) -> str:
+    """Empty if none of these packages, or else of the audit's, rests on a placeholder."""
+    if packages is None:
+        packages = audit.results["measures"].dropna().unique() if audit.adviser else ()
     used = {measure for package in packages for measure in package.split(";")}
-    return say("retrofit.placeholder_costs", lang) if used & settings.retrofit.placeholder_costs else ""
+    return say("retrofit.placeholder_costs", lang) if used & audit.settings.retrofit.placeholder_costs else ""
 
 
-def assumption(code: str, settings: Settings, lang: str) -> str:
-    return say(
-        f"assumptions.{code}", lang, density=settings.factors.diesel_density_kg_l, hours=settings.defaults.annual_hours
-    )
+def assumption(code: str, audit: Audit, lang: str) -> str:
+    settings = audit.settings
+    figures = {"density": settings.factors.diesel_density_kg_l, "hours": settings.defaults.annual_hours}
+    if audit.adviser:
+        figures |= {"low": audit.adviser.use.usual.low, "high": audit.adviser.use.usual.high}
+    return say(f"assumptions.{code}", lang, **figures)
 
 
 def code_counts(column: pd.Series) -> Counter[str]:
@@ -140,7 +166,7 @@ def code_counts(column: pd.Series) -> Counter[str]:
 def assumption_lines(audit: Audit, lang: str, codes: Iterable[str] | None = None) -> Iterator[str]:
     counts = code_counts(audit.results["assumptions"])
     for code in counts if codes is None else filter(counts.get, codes):
-        yield say("survey.rows", lang, count=counts[code], text=assumption(code, audit.settings, lang))
+        yield say("survey.rows", lang, count=counts[code], text=assumption(code, audit, lang))
 
 
 def screening_basis(settings: Settings, lang: str) -> str:

@@ -81,6 +81,15 @@ def beside_limit(unit_energy: float, limit: float) -> str:
     return fixed(unit_energy, next(enough, 2))
 
 
+def chance(percent: float) -> str:
+    """A few dozen plants cannot show a certainty, nor a finer figure.
+
+    >>> chance(100), chance(82.8), chance(1.6)
+    ('>95', '85', '<5')
+    """
+    return ">95" if percent > 95 else "<5" if percent < 5 else f"{5 * round(percent / 5):.0f}"
+
+
 def label(name: str, lang: str) -> str:
     return say(f"figures.{name}", lang) if name in topic("figures") else heading(name, lang)
 

@@ -14,6 +14,7 @@ from audit.retrofit.works import FUTURE, Works
 # Our own assumptions.
 _LEAST_MEAN_WEAR = 0.08
 _LEAST_TRIM, _LEAST_SPEED = 0.8, 0.6
+_LATE_MARGIN, _DRY_YEAR = 1.03, 0.8  # over the least flow at low water; the share of years that fall less
 _SPARE_VALVE_SHARE, _RUN_OUT_FLOW_SHARE, _LEAST_CHANCE_OF_SPARE = 0.05, 1.12, 0.3
 
 
@@ -50,16 +51,24 @@ def _opened(works: Works) -> Works:
     return replace(works, valve=np.zeros_like(works.static_m))
 
 
-def _ratio_wanted(works: Works, least: float) -> np.ndarray:
-    return np.clip(ratio_for_duty(works.head, works.wanted_m3h, works.system(works.wanted_m3h)), least, 1)
+def _duties(works: Works, fall_m: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The flows and heads that the pump must still give: at the tested level, and at low water."""
+    late_m3h = _LATE_MARGIN * works.least_late_m3h
+    return [(works.wanted_m3h, works.system(works.wanted_m3h)), (late_m3h, works.system(late_m3h) + fall_m)]
+
+
+def _least_ratio(works: Works, fall_m: np.ndarray) -> np.ndarray:
+    """Of speeds or diameters."""
+    return np.maximum(*(ratio_for_duty(works.head, flow, head_m) for flow, head_m in _duties(works, fall_m)))
 
 
 def _trim(works: Works, site: Site) -> Works:
-    """Whole stages are taken off; a lone impeller is cut."""
+    """Whole stages are taken off; a lone impeller is cut. That cannot be undone, so it allows for a dry year."""
     works = _opened(works)
-    needed = works.system(works.wanted_m3h) / works.head(works.wanted_m3h)
+    fall_m = works.season_fall_m[:, [FUTURE.at_share("fall", _DRY_YEAR)]]
+    needed = np.maximum(*(head_m / works.head(flow) for flow, head_m in _duties(works, fall_m)))
     kept = np.clip(np.ceil(works.stages * needed), 1, works.stages) / works.stages
-    ratio = np.where(works.stages > 1, 1, _ratio_wanted(works, _LEAST_TRIM))
+    ratio = np.where(works.stages > 1, 1, np.clip(_least_ratio(works, fall_m), _LEAST_TRIM, 1))
     return replace(
         works,
         head=works.head.stretched(ratio, ratio**2 * kept),
@@ -77,9 +86,9 @@ TRIM_PUMP = Measure(
 
 
 def _slow(works: Works, site: Site) -> Works:
-    """By the affinity laws."""
+    """By the affinity laws. The speed can be raised again as the level falls."""
     works = _opened(works)
-    ratio = _ratio_wanted(works, _LEAST_SPEED)
+    ratio = np.clip(_least_ratio(works, works.season_fall_m), _LEAST_SPEED, 1)
     return replace(works, head=works.head.stretched(ratio, ratio**2), efficiency=works.efficiency.stretched(ratio, 1))
 
 

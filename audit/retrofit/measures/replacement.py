@@ -8,25 +8,28 @@ from audit.core.arrays import either
 from audit.core.choices import NOT_GIVEN, PumpType, is_borehole_pump
 from audit.diagnosis import parts
 from audit.diagnosis.draws import FLOAT
-from audit.diagnosis.plausible import column
+from audit.diagnosis.examine import Cases
+from audit.diagnosis.plausible import RUN_OUT, column
 from audit.diagnosis.record import NEW_PUMP_SHORTFALL
-from audit.physics import energy
+from audit.physics import energy, motors
 from audit.physics.economics import annuity
 from audit.physics.pump_curves import Quadratic, typical_pump
 from audit.retrofit.measures.drive import with_new_motor
 from audit.retrofit.measures.measure import NEW_PUMP_SPREAD, Measure, Site, Step
 from audit.retrofit.offer import MOST_STAGES, Need, Offer
 from audit.retrofit.works import FUTURE, Works
+from audit.settings import Settings
 from audit.verdict import savings
 
 # All of these are our own. The shares of a well's plants whose losses an order allows for; and those for which a
 # family is taken along, to choose from on site.
-_ORDERED_FOR, _TAKEN_ALONG_FOR = 0.75, (0.15, 0.55, 0.9)
+_ORDERED_FOR, _TAKEN_ALONG_FOR = 0.7, (0.15, 0.55, 0.9)
 _LEAST_SHARE_SERVED = 0.5  # of the plants, by a catalogue
 _USUAL_CASING_MM, _MOST_FLOW_IN_IT_M3H = 200, 90
 _USUAL_MOTOR_EFFICIENCY = 0.8
 _STOCK_SHORTFALL = 0.02  # further, for a well pump in a size that the stock lacks
 _MADE_FOR_SHARE = 1.08  # of the least flow wanted
+_GOOD_PIPE_AND_CABLE = 0.95
 _NONE = -1
 
 
@@ -54,6 +57,7 @@ def _replace(works: Works, site: Site) -> Works:
         works,
         head=either_curve(offered_head.stretched(1, stages), made_head),
         efficiency=either_curve(offered_efficiency, made_efficiency).stretched(1, luck),
+        run_out=np.where(is_on_offer & offer.is_catalogue, 1, FUTURE.within("run_out", RUN_OUT)),
         transmission=np.where(works.is_diesel, works.transmission, 1),
         model=model,
         price=np.where(is_on_offer, offer.price[family], np.nan),
@@ -76,7 +80,7 @@ def _choose(works: Works, site: Site) -> tuple[np.ndarray, np.ndarray]:
     if not (on_site := np.flatnonzero(site.record.is_pressure_unknown)).size:
         return family, stages
 
-    family, stages = (np.repeat(each, FUTURE.count, axis=1) for each in (family, stages))
+    family, stages = np.repeat(family, FUTURE.count, axis=1), np.repeat(stages, FUTURE.count, axis=1)
     need = _need(works[on_site], site.volume_m3[on_site], site)
     least = np.full((len(on_site), FUTURE.count), np.inf, FLOAT)
     own_family, own_stages = np.full(least.shape, _NONE), np.ones_like(least)
@@ -129,13 +133,22 @@ def _made_to_measure(works: Works, site: Site) -> tuple[Quadratic, Quadratic]:
     ordered = _for_share(need, _ORDERED_FOR)
     flow = np.minimum(_MADE_FOR_SHARE * ordered.wanted_m3h, ordered.most_m3h)
     head_m = np.where(column(site.record.is_pressure_unknown), need.system(flow), ordered.system(flow))
-    kind, mean_head_m = works.pump_type[:, 0], head_m.mean(axis=1)
+    kind, mean_head_m = works.pump_type[:, 0], np.mean(head_m, axis=1)
     stage_head_m = np.where(is_borehole_pump(kind), np.nan, mean_head_m)
     benchmark = parts.attainable_efficiency(kind, flow[:, 0], stage_head_m, np.full(len(kind), np.nan))[0]
     best = benchmark - NEW_PUMP_SHORTFALL - _STOCK_SHORTFALL * (kind == PumpType.SUBMERSIBLE)
     pump = typical_pump(flow, head_m, column(best))
     assert pump.efficiency_curve
     return pump.head, pump.efficiency_curve
+
+
+def new_set_misses(cases: Cases, settings: Settings) -> np.ndarray:
+    """Where even a new electric set for this flow, at its best point and on a good pipe, is over the limit."""
+    plant = cases.plant
+    pump = cases.record.new_efficiency
+    motor_kw = motors.next_motor_size_kw(energy.water_power_kw(plant.flow_m3h, plant.lift_m) / pump)
+    best = pump * parts.rated_motor_efficiency(plant.pump_type, motor_kw, "IE3") * _GOOD_PIPE_AND_CABLE
+    return ~plant.is_diesel & (energy.KWH_PER_KT_M / best > savings.limits(settings)[0])
 
 
 REPLACE_PUMP = Measure(

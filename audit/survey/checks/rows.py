@@ -97,6 +97,20 @@ def _says(uses: Uses, mark: str, among: list[Use]) -> np.ndarray:
     return np.any([np.zeros(len(table.body.wells), bool), *found], axis=0)
 
 
+def note_free_discharge(uses: Uses, tabulated: Tabulated) -> None:
+    """A remark such as 自由出流, alone in its cell or its clause, stands for an outlet pressure of zero."""
+    words = "|".join(word.replace("_", " ") for word in vocabulary()["marks"]["free_discharge_remark"].split())
+    table, tests = uses.table, tabulated.tests
+    is_said = np.zeros(len(tests) + 1, bool)
+    for use in _remark_columns(uses):
+        says_so = table.grid.columns[use.index].matches(rf"(?i)(^|[,，;；。]\s*)({words})($|[,，;；。.])")
+        for rows in tabulated.rows:
+            is_said[rows[says_so[table.body.wells]]] = True
+    pressure_kpa = numbers(tests, "outlet_pressure_kpa")
+    if (is_free := is_said[:-1] & np.isnan(pressure_kpa)).any():
+        tests["outlet_pressure_kpa"] = np.where(is_free, 0, pressure_kpa)
+
+
 def name_other_fuels(uses: Uses, tabulated: Tabulated) -> list[Flag]:
     """Sets `energy_source` where a row, a heading or a note says that petrol or gas is burnt.
 

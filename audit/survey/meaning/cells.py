@@ -28,6 +28,7 @@ _PARSERS: dict[str, columns.Parser] = {
     **dict.fromkeys(("voltage_v", "phase_voltage_v", "current_a", "secondary_current_a"), values.parse_phases),
     **dict.fromkeys(CLOCK_STEPS, times.parse_moment),
     **{step: partial(values.parse_code, step=step) for step in CODED_STEPS},
+    "outlet_pressure_kpa": values.parse_free_discharge,
     "built_year": values.parse_year,
     "trial_number": values.parse_trial,
 }

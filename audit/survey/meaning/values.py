@@ -30,6 +30,16 @@ def parse_ratio(text: str) -> Quantity:
     return Quantity(float(found[1]) / float(found[2] or 1))
 
 
+def parse_free_discharge(text: str) -> Quantity | None:
+    """Words that stand for no pressure at the outlet.
+
+    >>> parse_free_discharge("自由出流").value, parse_free_discharge("0.2")
+    (0.0, None)
+    """
+    words = (word for mark in ("free_discharge_remark", "no_pressure") for word in vocabulary()["marks"][mark].split())
+    return Quantity(0.0) if key(text) in map(key, words) else None
+
+
 def parse_year(text: str) -> Quantity:
     if found := re.match(r"(19\d\d|20\d\d)(?:\D|$|\d\d$|\d{4}$)", fold(text)):
         return Quantity(float(found[1]))
