@@ -1,12 +1,11 @@
 """The stages after the table, in their order: verdict, diagnosis, measures, screening, programme."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
-from audit.core.arrays import chunks, join_codes
+from audit.core.arrays import THREADS, chunks, join_codes
 from audit.core.notes import Notes
 from audit.core.progress import Progress, silent
 from audit.core.table import Survey, numbers
@@ -25,8 +24,6 @@ from audit.survey.track_record import read_track_record
 from audit.verdict.judge import Verdicts, judge
 from audit.verdict.results import with_columns
 from audit.verdict.screening import screen
-
-_MOST_THREADS = 4  # each holds a chunk's plants
 
 
 def assess(
@@ -72,7 +69,7 @@ def _diagnose_and_advise(verdicts: Verdicts, notes: Notes, settings: Settings, p
         return len(rows)
 
     done = work_through(valid[:0])  # makes the columns
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    pool = ThreadPoolExecutor(THREADS)
     try:
         progress(Message("retrofit.stage"), done, len(valid))
         for count in pool.map(work_through, chunks(valid)):

@@ -1,5 +1,6 @@
 """Small tools for working on whole columns."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Self
@@ -9,7 +10,8 @@ import pandas as pd
 
 from audit.core.table import texts
 
-_CHUNK_ROWS = 2500  # keeps the working arrays, with their many plants for each row, in the cache
+THREADS = min(os.cpu_count() or 1, 4)  # each holds the working arrays of a chunk
+_LEAST_CHUNK_ROWS, _MOST_CHUNK_ROWS = 1000, 8000  # in small ones the threads wait for each other
 
 
 @dataclass
@@ -66,5 +68,6 @@ def positive(values: np.ndarray) -> np.ndarray:
 
 
 def chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
-    for start in range(0, len(rows), _CHUNK_ROWS):
-        yield rows[start : start + _CHUNK_ROWS]
+    size = min(max(-(-len(rows) // THREADS), _LEAST_CHUNK_ROWS), _MOST_CHUNK_ROWS)
+    for start in range(0, len(rows), size):
+        yield rows[start : start + size]

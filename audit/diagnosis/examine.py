@@ -16,7 +16,7 @@ from audit.settings import Settings
 from audit.settings.stock import Stock
 from audit.verdict.judge import Verdicts
 
-_WELLS_AT_ONCE = 256  # their draws then fit the processor's cache
+_WELLS_AT_ONCE = 768  # bounds the memory of their draws
 _PRESSURE_MAY_DECIDE = 0.25  # the chance that a failing well passes on its true lift
 
 

@@ -96,7 +96,9 @@ def crossing_flow(head: Quadratic, system: Quadratic) -> Numeric:
     a, b, c = (np.subtract(ours, theirs) for ours, theirs in zip(head, system, strict=True))
     with np.errstate(invalid="ignore", divide="ignore"):
         root = np.sqrt(b**2 - 4 * a * c)
-        flow = np.where(b < 0, 2 * c / (root - b), (-b - root) / (2 * a))
+        flow = 2 * c / (root - b)
+        if not (b <= 0).all():  # a humped curve, for which the other form is the exact one
+            flow = np.where(b < 0, flow, (-b - root) / (2 * a))
     return np.where(np.isfinite(flow) & (flow > 0), flow, np.nan)
 
 

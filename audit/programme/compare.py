@@ -8,6 +8,8 @@ from audit.core.table import PLACE_COLUMNS, numbers, texts
 from audit.settings import Settings
 from audit.verdict import savings
 
+_SAME_HOURS = 0.1
+
 
 def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """From two tables of results, a row for each well that counts in either.
@@ -38,7 +40,9 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         )
         errors.append(bills[-1] * savings.relative_error(side, settings))
     achieved, error = bills[0] - bills[1], np.hypot(*errors)
-    promised_for_m3 = either(numbers(old, "expected_hours") * numbers(old, "flow_m3h"), numbers(old, "volume_used_m3"))
+    # A promise made on other hours than the row's is for their volume.
+    hours_ratio = either(numbers(old, "expected_hours") / numbers(old, "hours_used"), 1)
+    promised_for_m3 = numbers(old, "volume_used_m3") * np.where(np.abs(hours_ratio - 1) > _SAME_HOURS, hours_ratio, 1)
     scale = work_kt_m / positive(promised_for_m3 * numbers(old, "net_lift_m") / 1000)
     promised = numbers(old, "package_saving_money") * scale
     is_same_source = texts(old, "energy_source").to_numpy() == texts(new, "energy_source").to_numpy()

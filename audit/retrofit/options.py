@@ -23,7 +23,7 @@ from audit.settings import Settings
 from audit.verdict import savings
 
 PACKAGE_NAMES = pd.Index([";".join(each.name for each in package) for package in PACKAGES], dtype="str")
-LIKELY_TO_REACH_PCT = 80
+LIKELY_TO_REACH_PCT = 85
 # Our own assumptions.
 _MODEL_SPREAD = 0.1  # of a saving, beyond what the plants show
 _LEAST_SAVING_SHARE = 0.02  # of the bill
@@ -142,7 +142,7 @@ def _weigh_one(
 
     # A new source of energy changes the unit and the limit, and not how well the work is done.
     achieved_kwh = np.where(
-        was_diesel == works.is_diesel, today.used_kwh - (today.used_kwh - used_kwh) * delivered, used_kwh
+        was_diesel == works.is_diesel, today.used_kwh - (today.used_kwh - used_kwh) * terms.track_record, used_kwh
     )
     unit_energy = energy.unit_energy(achieved_kwh * _per_kwh((1, 1), works.is_diesel), today.volume_m3, duty.lift_m)
     meets_limit = serves & (unit_energy <= savings.by_source(savings.limits(settings), works.is_diesel))

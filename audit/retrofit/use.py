@@ -11,7 +11,7 @@ from audit.settings import Settings
 from audit.settings.priors import Span
 
 _LEAST_WELLS_TO_LEARN_FROM = 10
-_LEAST_TRUST = 0.8  # of a stated figure, against the survey's usual one
+_LEAST_TRUST = 0.88  # of a stated figure, against the survey's usual one
 
 
 class YearlyUse:
@@ -37,7 +37,7 @@ class YearlyUse:
             # The highest figures of a survey are more often overstated than understated.
             seen = learn_span(usual, stated_h, prior_wells=2)
             trust = np.maximum(1 - (self.spread / spread(seen)) ** 2, _LEAST_TRUST)
-            self.hours = middle(seen) * (self.hours / middle(seen)) ** trust
+            self.hours = np.minimum(self.hours, middle(seen) * (self.hours / middle(seen)) ** trust)
         # A default that the bureau has set itself stands.
         self.is_learnt = is_assumed & (can_learn and default_h == Settings().defaults.annual_hours)
         self.usual = seen if self.is_learnt.any() else usual

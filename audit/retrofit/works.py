@@ -66,7 +66,7 @@ class Works:
 
     def __getitem__(self, rows: np.ndarray) -> Self:
         def of(values: Any) -> Any:
-            return Quadratic(*map(of, values)) if isinstance(values, Quadratic) else values[rows]
+            return Quadratic(*map(of, values)) if isinstance(values, Quadratic) else values.take(rows, axis=0)
 
         return type(self)(*(of(getattr(self, each.name)) for each in fields(self)))
 

@@ -74,7 +74,7 @@ class CellParser:
     def _parse(self, use: Use, column: str) -> ParsedUse:
         source = self._sources(use.index)[self.rows]
         cells, flags = self.table.grid.columns[use.index].take(source), []
-        if (is_ditto := cells.matches(DITTO)).any():
+        if (is_ditto := cells.words_match(DITTO)).any():
             cells = cells.take(np.maximum.accumulate(np.where(is_ditto, 0, np.arange(len(is_ditto)))))
         if ADDITIVE.match(column) and self._spans:
             flags.append(
@@ -82,7 +82,7 @@ class CellParser:
             )
         is_grave = is_decisive(column) or (self._is_a_test and column == "static_level_m")
         severity: Severity = "invalid" if is_grave else "doubtful" if column in ("energy_source", "well_id") else "note"
-        if (is_uncalculated := cells.matches(NO_STORED_VALUE)).any():
+        if (is_uncalculated := cells.words_match(NO_STORED_VALUE)).any():
             flags.append(Flag("problems.no_stored_value", severity, np.flatnonzero(is_uncalculated), column))
             cells = Cells(pc.replace_substring(cells.text, NO_STORED_VALUE, ""), cells.kinds)
 

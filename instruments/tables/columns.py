@@ -81,7 +81,7 @@ def read_numbers(
     """
     scale = (factor(unit, column) if unit else None) or 1.0
     is_plain = cells.matches(_PLAIN) & (not parses_plain_figures)
-    if mark != ".":
+    if mark != "." and is_plain.any():
         is_plain &= ~cells.matches(_POINT_OR_THOUSANDS) | (cells.kinds == NUMBER)
     figures = pc.if_else(is_plain, cells.text, pa.scalar(None, pa.string())).cast(pa.float64())
     parsed = Parsed(figures.to_numpy(zero_copy_only=False) * scale)

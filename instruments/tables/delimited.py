@@ -44,10 +44,12 @@ def read_delimited(text: str, file: str, notes: list[Note]) -> Grid:
     content = (text + "\n" if ends_in_mid_line else text).encode()
     del text
     columns, ragged = _parse(content, separator, width, file)
+    has_quotes = b'"' in content
     del content
     count = len(columns[0])
     cut_row = count if ends_in_mid_line and len(ragged.get(count, range(width))) < width else 0
-    _require_closed_quotes(columns, separator, file)
+    if has_quotes:
+        _require_closed_quotes(columns, separator, file)
     cells = [text_cells(columns.pop(0)) for _ in range(len(columns))]
     rows = np.arange(1, count + 1)
     return Grid(file, "", cells, rows, np.arange(1, len(cells) + 1), None, notes, separator, cut_row)

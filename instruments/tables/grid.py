@@ -43,6 +43,17 @@ class Cells:
     def matches(self, pattern: str) -> np.ndarray:
         return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
 
+    def begins_with_digit(self) -> np.ndarray:
+        """Much quicker than `matches`."""
+        first = pc.binary_slice(self.text.cast(pa.binary()), 0, 1)
+        return pc.and_(pc.greater_equal(first, b"0"), pc.less_equal(first, b"9")).to_numpy(zero_copy_only=False)
+
+    def words_match(self, pattern: str) -> np.ndarray:
+        """`matches` for the cells that begin with no digit, which in a column of figures are few."""
+        found = self.filled() & ~self.begins_with_digit()
+        found[found] = pc.match_substring_regex(self.text.filter(found), pattern).to_numpy(zero_copy_only=False)
+        return found
+
     def filled(self) -> np.ndarray:
         return pc.binary_length(self.text).to_numpy() > 0
 

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -11,19 +12,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from audit.core.arrays import THREADS
+
 DIGITS = 6
-_CHUNK_ROWS = 100_000
+_CHUNK_ROWS = 40_000
 _EXACT = ("longitude", "latitude", "source_row")  # six digits would move a well by 100 m
 
 
 def write_csv(path: Path | BinaryIO, table: pd.DataFrame, order: np.ndarray | None = None) -> None:
     order = np.arange(len(table)) if order is None else order
+    arrays = {name: table[name].array for name in table}
+
+    def lines(start: int) -> pa.Buffer:
+        rows, text = order[start : start + _CHUNK_ROWS], pa.BufferOutputStream()
+        columns = {name: _column(values.take(rows), name) for name, values in arrays.items()}
+        pyarrow.csv.write_csv(pa.table(columns), text, pyarrow.csv.WriteOptions(include_header=False))
+        return text.getvalue()
+
+    starts = range(0, len(order), _CHUNK_ROWS)
     with path.open("wb") if isinstance(path, Path) else contextlib.nullcontext(path) as stream:
         stream.write(codecs.BOM_UTF8 + ",".join(table.columns).encode() + b"\n")
-        for start in range(0, len(order), _CHUNK_ROWS):
-            rows = order[start : start + _CHUNK_ROWS]
-            columns = {name: _column(table[name].array.take(rows), name) for name in table}
-            pyarrow.csv.write_csv(pa.table(columns), stream, pyarrow.csv.WriteOptions(include_header=False))
+        with ThreadPoolExecutor(THREADS) as pool:
+            for first in range(0, len(starts), THREADS):  # a few at a time, so that no more than those are held
+                stream.writelines(pool.map(lines, starts[first : first + THREADS]))
 
 
 def round_significant(values: np.ndarray) -> np.ndarray:
@@ -48,6 +59,12 @@ def _column(values: pd.api.extensions.ExtensionArray, name: str) -> pa.Array:
         return pc.replace_substring(column.cast(pa.timestamp("s"), safe=False).cast(pa.string()), " 00:00:00", "")
     if values.dtype.kind in "biu":
         return column
+    if pa.types.is_dictionary(column.type):
+        return _as_text(column.dictionary).take(column.indices)
+    return _as_text(column)
+
+
+def _as_text(column: pa.Array) -> pa.Array:
     text = column.cast(pa.string())
     text = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
     return pc.replace_substring_regex(text, r"^([=+\-@\t\r])", r"'\1")

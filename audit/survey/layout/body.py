@@ -43,7 +43,7 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
     """`used` gives the column of the table that each column of the grid becomes."""
     figures = np.zeros(len(grid.row_numbers), np.int16)
     for index in (index for index in used if used[index] not in WORD_COLUMNS):
-        figures += grid.columns[index].matches(FIGURE)
+        figures += grid.columns[index].begins_with_digit() | grid.columns[index].words_match(FIGURE)
     is_below = np.arange(len(figures)) >= header.rows.stop
     is_well = np.any([grid.columns[index].filled() for index in used], axis=0) & is_below
     labels = {0, 1, *(index for index in used if used[index] in (*WORD_COLUMNS, "trial_number"))} & set(
