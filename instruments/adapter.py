@@ -10,7 +10,7 @@ from instruments.drivers import Raw, driver_for
 from instruments.errors import NoValue
 from instruments.formulas import evaluate, names_in
 from instruments.line import Line
-from instruments.profile import QUANTITIES
+from instruments.profile import DETAILS, QUANTITIES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,6 +57,8 @@ class Adapter:
         for name in self.setup.kind.quantities:
             quantity, scale, offset = self.setup.stands_for(name)
             value, status = (None, raw) if isinstance(raw, str) else self._value(name, raw | self._settings)
+            if quantity in DETAILS and value is None:
+                continue
             if value is not None:
                 value = value * scale + offset
                 status = "out_of_range" if status == OK and abs(value) > QUANTITIES[quantity] else status

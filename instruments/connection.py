@@ -31,6 +31,7 @@ class Setup(Declaration):
     stopbits: Literal[1, 2] = 1
     framing: Framing | None = None
     timeout_s: float = Field(1, gt=0, le=30)
+    rest_s: float | None = Field(None, ge=0, le=5)
     ct_ratio: float | None = Field(None, gt=0)
     pt_ratio: float | None = Field(None, gt=0)
     quantity: Literal[tuple(QUANTITIES)] | None = None  # type: ignore[valid-type]

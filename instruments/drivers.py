@@ -1,7 +1,7 @@
 """How each protocol fetches a device's raw values over a line."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from instruments.protocols import modbus, text, utility
 Raw = dict[str, float | str]
 SILENT = ("no_reply", "bad_reply", "port_error")
 _SETTINGS_EVERY_S, _FIRST_GUESS_S = 60, 0.7
+_LONG_REST_S, _MOST_FAILURES_OF_A_DETAIL = 0.1, 2
 _SCALES = {
     "sics": (b"SI\r\n", text.sics_parse),
     "and": (b"Q\r\n", text.and_parse),
@@ -29,18 +30,27 @@ class Driver:
         self.address = None if setup.address is None else str(setup.address)
         self.sequence = 0
         self.answers = 0
+        self.rest_s = setup.kind.rest_s if setup.rest_s is None else setup.rest_s
 
-    def ask(self, request: bytes, parse: Callable[[bytes], Any], timeout_s: float | None = None) -> Any:
-        answer = self.line.ask(request, parse, self.setup.form, timeout_s or self.setup.timeout_s)
+    def ask(
+        self, request: bytes, parse: Callable[[bytes], Any], timeout_s: float | None = None, looks: Hashable = None
+    ) -> Any:
+        setup = self.setup
+        try:
+            answer = self.line.ask(request, parse, setup.form, timeout_s or setup.timeout_s, self.rest_s, looks)
+        except NoValue as failure:
+            # Many a meter that never answers only needs the line to rest first.
+            if failure.status == "no_reply" and request and setup.rest_s is None and not timeout_s:
+                self.rest_s = max(self.rest_s, _LONG_REST_S)
+            raise
         self.answers += 1
         return answer
 
     def fetch(self) -> Raw | None:
         """None while a slow sensor is still measuring. Raises `NoValue` if nothing at all can be had."""
         if self.setup.kind.protocol == "adam":
-            return {
-                "value": self.ask(text.adam_request(int(self.address or 1), self.setup.channel - 1), text.adam_parse)
-            }
+            request = text.adam_request(int(self.address or 1), self.setup.channel - 1)
+            return {"value": self.ask(request, text.adam_parse, looks="adam")}
         return {"value": self.ask(*_SCALES[self.setup.kind.protocol])}
 
 
@@ -52,7 +62,7 @@ class Modbus(Driver):
         self.blocks = self._plan(self.registers, setup.kind.widest_gap)
         self._settings: Raw = {}
         self._settings_due, self._settings_failures = 0.0, 0
-        self._unanswered: modbus.Read | None = None
+        self._optional = setup.kind.optional
         self._has_guessed = False
 
     def _start(self, name: str) -> int:
@@ -77,7 +87,9 @@ class Modbus(Driver):
     def _exchange(self, read: modbus.Read, framing: str, timeout_s: float | None = None) -> bytes:
         self.sequence = self.sequence % 65535 + 1
         parse = partial(modbus.parse, read=read, framing=framing, transaction=self.sequence)
-        return self.ask(modbus.request(read, framing, self.sequence), parse, timeout_s)
+        # A serial reply does not say which registers it holds, only how many.
+        looks = None if framing == "tcp" else (framing, read.unit, read.function, read.registers)
+        return self.ask(modbus.request(read, framing, self.sequence), parse, timeout_s, looks)
 
     def _find_framing(self) -> None:
         """A meter ignores frames of the kind that it is not set to."""
@@ -95,27 +107,17 @@ class Modbus(Driver):
             self.framings = [framing]
             return
 
-    def _outwait_late_reply(self, read: modbus.Read) -> None:
-        """A serial reply does not say which registers it holds, so a late one could pass for a block of its size."""
-        if (
-            self.framings != ["tcp"]
-            and sum((each.function, each.registers) == (read.function, read.registers) for each, _ in self.blocks) > 1
-        ):
-            self._exchange(read, self.framings[0])
-            try:
-                self.ask(b"", lambda _received: None)
-            except NoValue as failure:
-                if failure.status == "port_error":
-                    raise
+    def _smaller(self, names: list[str]) -> list[tuple[modbus.Read, list[str]]]:
+        """For a meter that refuses a block: its runs of registers, and at last one run without its details."""
+        needed = [name for name in names if name not in self._optional]
+        parts = self._plan(names, 0)
+        return parts if len(parts) > 1 else self._plan(needed, 0)
 
     def fetch(self) -> Raw:
         if len(self.framings) > 1:
             self._find_framing()
-        if self._unanswered:
-            self._outwait_late_reply(self._unanswered)
-            self._unanswered = None
         is_due, answers_before = time.monotonic() >= self._settings_due, self.answers
-        raw = dict(self._settings)
+        raw: Raw = {**dict.fromkeys(self._optional, "refused"), **self._settings}
         waiting = [block for block in self.blocks if is_due or not self.registers[block[1][0]].is_setting]
         while waiting:
             read, names = block = waiting.pop(0)
@@ -123,13 +125,12 @@ class Modbus(Driver):
                 raw |= self._decode(self._exchange(read, self.framings[0]), read, names)
             except NoValue as failure:
                 # Some meters refuse a block that spans a register which they lack.
-                if failure.status == "exception_2" and len(parts := self._plan(names, 0)) > 1:
+                if failure.status == "exception_2" and (parts := self._smaller(names)) != [block]:
                     self.blocks = [each for each in self.blocks if each != block] + parts
                     waiting += parts
                     continue
                 raw |= dict.fromkeys(names, failure.status)
                 if failure.status in SILENT:
-                    self._unanswered = read
                     raw |= {name: failure.status for _, names in waiting for name in names}
                     break
         self._settings = {name: value for name, value in raw.items() if self.registers[name].is_setting}
@@ -154,18 +155,27 @@ class Modbus(Driver):
 
 
 class Dlt645(Driver):
+    def __init__(self, setup: Setup, line: Line) -> None:
+        super().__init__(setup, line)
+        self._failures = dict.fromkeys(setup.kind.optional, 0)  # a detail that has never come is soon given up
+
     def fetch(self) -> Raw:
-        raw: Raw = {}
         items = self.setup.kind.items
-        for name, (identifier, size, decimals, signed) in items.items():
+        raw: Raw = dict.fromkeys(items, "refused")
+        wanted = [name for name in items if self._failures.get(name, 0) < _MOST_FAILURES_OF_A_DETAIL]
+        for place, name in enumerate(wanted):
+            identifier, size, decimals, signed = items[name]
             try:
                 parse = partial(utility.dlt645_parse, address=self.address, identifier=identifier)
                 data = self.ask(utility.dlt645_request(self.address, identifier), parse)
                 raw[name] = utility.bcd(data, decimals, signed) if len(data) == size else "bad_value"
+                self._failures.pop(name, None)
             except NoValue as failure:
                 raw[name] = failure.status
+                if name in self._failures:
+                    self._failures[name] += 1
                 if failure.status in SILENT:
-                    return dict.fromkeys(items, failure.status) | raw
+                    return raw | dict.fromkeys(wanted[place:], failure.status)
         return raw
 
 

@@ -28,6 +28,7 @@ _NODES = (
     ast.Or,
     ast.List,
     ast.Subscript,
+    ast.Call,
 )
 
 
@@ -44,6 +45,7 @@ def _tree(formula: str) -> ast.expr:
         if (
             is_text
             or is_chain
+            or (isinstance(node, ast.Call) and (ast.unparse(node.func) != "abs" or len(node.args) != 1))
             or not isinstance(node, (*_NODES, *_OPERATORS))
             or isinstance(node, ast.List) != (node in tables)
         ):
@@ -52,7 +54,9 @@ def _tree(formula: str) -> ast.expr:
 
 
 def names_in(formula: str) -> set[str]:
-    return {node.id for node in ast.walk(_tree(formula)) if isinstance(node, ast.Name)}
+    nodes = list(ast.walk(_tree(formula)))
+    called = [node.func for node in nodes if isinstance(node, ast.Call)]
+    return {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
 
 
 def evaluate(formula: str, look_up: Callable[[str], float]) -> float:
@@ -68,6 +72,8 @@ def evaluate(formula: str, look_up: Callable[[str], float]) -> float:
                 return node.value
             case ast.Name():
                 return look_up(node.id)
+            case ast.Call():
+                return abs(value(node.args[0]))
             case ast.BinOp():
                 return _OPERATORS[type(node.op)](value(node.left), value(node.right))
             case ast.UnaryOp():

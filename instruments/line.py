@@ -2,8 +2,9 @@
 
 import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
+from urllib.parse import urlsplit
 
 import serial
 from serial.tools import list_ports
@@ -18,6 +19,8 @@ except ImportError:
 # What pyserial raises when an adapter is pulled out, or refuses a setting.
 PORT_ERRORS = (OSError, _TermiosError, ValueError)
 _POLL_S, _GRACE_S, _REOPEN_S, _MOST_BYTES = 0.02, 0.08, 0.5, 4096
+_LATE_TIMEOUTS = 4  # so long after its request, a reply may still come
+_MODBUS_TCP_PORT = 502
 Answer = TypeVar("Answer")
 
 
@@ -33,13 +36,25 @@ class Format(NamedTuple):
 
 
 def open_port(name: str, form: Format) -> Any:
-    url = "socket://" + name.removeprefix("tcp://") if name.startswith("tcp://") else name
+    url = name
+    if name.startswith("tcp://"):
+        address = urlsplit(name)
+        url = f"socket://{address.netloc}" + ("" if address.port else f":{_MODBUS_TCP_PORT}")
     return serial.serial_for_url(url, timeout=_POLL_S, write_timeout=1, exclusive=True, **form._asdict())
 
 
 def available_ports() -> dict[str, str]:
     """The serial ports of this machine, with their descriptions."""
     return {port.device: port.description for port in sorted(list_ports.comports())}
+
+
+class _Overdue(NamedTuple):
+    """A request whose reply may yet come."""
+
+    request: bytes
+    parse: Callable[[bytes], Any]
+    until: float
+    owed: int  # it may have been sent several times
 
 
 class Line:
@@ -49,8 +64,10 @@ class Line:
         self.exchanges: list[tuple[bytes, bytes]] = []  # since the owner last emptied it
         self._port: Any = None
         self._form = Format()
-        self._usb_serial: str | None = None
-        self._quiet_at = self._reopen_at = 0.0
+        self._usb: tuple[str, str | None] | None = None  # the adapter's serial number, and its socket
+        self._other_ports: set[str] = set()
+        self._overdue: dict[Hashable, _Overdue] = {}
+        self._heard_at = self._reopen_at = 0.0
 
     def close(self) -> None:
         if self._port is not None:
@@ -58,13 +75,36 @@ class Line:
                 self._port.close()
         self._port = None
 
-    def ask(self, request: bytes, parse: Callable[[bytes], Answer | None], form: Format, timeout_s: float) -> Answer:
-        """Send `request`, which is empty for a meter that streams, and return what `parse` makes of the reply."""
+    def ask(
+        self,
+        request: bytes,
+        parse: Callable[[bytes], Answer | None],
+        form: Format,
+        timeout_s: float,
+        rest_s: float = 0,
+        looks: Hashable = None,
+    ) -> Answer:
+        """Send `request`, which is empty for a meter that streams, and return what `parse` makes of the reply.
+
+        The line is first left silent for `rest_s`. Requests whose replies cannot be told apart have the same `looks`.
+        """
         received = bytearray()
         try:
             self._prepare(form)
+            owed = self._outwait_late_reply(looks, request)
+            if not getattr(self._port, "is_instant", False):
+                time.sleep(max(0, self._heard_at + max(rest_s, 3.5 * form.character_s) - time.monotonic()))
+            self._port.reset_input_buffer()
             self._port.write(request)
-            return self._await(request, parse, received, timeout_s + len(request) * form.character_s)
+            until = time.monotonic() + _LATE_TIMEOUTS * timeout_s
+            try:
+                return self._await(request, parse, received, timeout_s + len(request) * form.character_s)
+            except NoValue as failure:
+                owed += failure.status in ("no_reply", "bad_reply")
+                raise
+            finally:
+                if looks and owed:
+                    self._overdue[looks] = _Overdue(request, parse, until, owed)
         except PORT_ERRORS as error:
             # A handle left open makes the adapter come back under another name.
             self.close()
@@ -72,7 +112,20 @@ class Line:
             raise NoValue("port_error") from None
         finally:
             self.exchanges.append((request, bytes(received)))
-            self._quiet_at = time.monotonic() + 3.5 * form.character_s
+            self._heard_at = time.monotonic()
+
+    def _outwait_late_reply(self, looks: Hashable, request: bytes) -> int:
+        """It would pass for the answer to another request. Returns how many are still owed to this very request."""
+        overdue = self._overdue.pop(looks, None)
+        if not overdue or overdue.until < time.monotonic():
+            return 0
+        if overdue.request == request:
+            return overdue.owed
+        with contextlib.suppress(NoValue):
+            for _ in range(overdue.owed):
+                self._await(overdue.request, overdue.parse, bytearray(), overdue.until - time.monotonic())
+        self._heard_at = time.monotonic()
+        return 0
 
     def _prepare(self, form: Format) -> None:
         if self._port is None:
@@ -83,17 +136,21 @@ class Line:
         elif form != self._form:
             self._form = form
             self._port.apply_settings(form._asdict())
-        if not getattr(self._port, "is_instant", False):
-            time.sleep(max(0, self._quiet_at - time.monotonic()))
-        self._port.reset_input_buffer()
 
     def _present_name(self) -> str:
-        """An adapter that was put back may have another name; its serial number finds it."""
+        """An adapter that was put back may have another name.
+
+        Cheap ones share a serial number, so it must also be in the same socket, and never have been here beside ours.
+        """
         if "://" in self.name:
             return self.name
-        serials = {port.device: port.serial_number for port in list_ports.comports()}
-        self._usb_serial = self._usb_serial or serials.get(self.name)
-        same = [name for name, number in serials.items() if number and number == self._usb_serial]
+        ports = {port.device: (port.serial_number, getattr(port, "location", None)) for port in list_ports.comports()}
+        if self.name in ports:
+            number, socket = ports[self.name]
+            self._usb = self._usb or ((number, socket) if number else None)
+            self._other_ports |= set(ports) - {self.name}
+            return self.name
+        same = [name for name, usb in ports.items() if usb == self._usb and name not in self._other_ports]
         return same[0] if len(same) == 1 else self.name
 
     def _await(

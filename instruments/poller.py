@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from instruments.adapter import Adapter, Reading
+from instruments.awake import staying_awake
 from instruments.connection import Setup
 from instruments.line import Format, Line, open_port
 
@@ -15,7 +16,7 @@ _JUMP_S = 2.0
 
 
 class Clock:
-    """The wall clock is read once, and the rest is counted, so that setting the laptop's clock bends no test."""
+    """Time is counted, so that setting the laptop's clock back bends no test. After a sleep it catches up."""
 
     def __init__(self, not_before: float = 0.0) -> None:
         self._origin = max(time.time(), not_before) - time.monotonic()
@@ -31,12 +32,14 @@ class Clock:
             pass
 
     def jump_s(self) -> float:
-        """How far the wall clock has jumped since this was last asked."""
+        """How far the wall clock has been set back since this was last asked. What it gains on us was slept."""
         jump = time.time() - self.now() - self._known_lead
         if abs(jump) < _JUMP_S:
             return 0.0
-        self._known_lead += jump
-        return jump
+        slept = jump if jump > 0 and abs(jump + self._known_lead) > _JUMP_S else 0.0  # or else it was put right again
+        self._origin += slept
+        self._known_lead += jump - slept
+        return jump - slept
 
 
 @dataclass
@@ -65,7 +68,8 @@ class Poller:
             line.close()
 
     def cycle(self) -> Cycle:
-        cycle = Cycle(self.clock.now(), clock_jump_s=self.clock.jump_s())
+        jump_s = self.clock.jump_s()
+        cycle = Cycle(self.clock.now(), clock_jump_s=jump_s)
         for part in self._pool.map(self._poll_line, self.lines.values()):
             cycle.readings += part.readings
             cycle.exchanges += part.exchanges
@@ -82,7 +86,8 @@ class Poller:
     def cycles(self, interval_s: float, duration_s: float | None, stop: threading.Event) -> Iterator[Cycle]:
         due = self.clock.now()
         end = float("inf") if duration_s is None else due + duration_s
-        while due <= end and not stop.is_set():
-            yield self.cycle()
-            due = max(due + interval_s, self.clock.now())
-            self.clock.wait(min(due, end) - self.clock.now(), stop)
+        with staying_awake():
+            while due <= end and not stop.is_set():
+                yield self.cycle()
+                due = max(due + interval_s, self.clock.now())
+                self.clock.wait(min(due, end) - self.clock.now(), stop)

@@ -13,6 +13,12 @@ from instruments.protocols.modbus import TYPES
 
 Framing = Literal["rtu", "ascii", "tcp"]
 Parity = Literal["N", "E", "O"]
+# What a meter knows of its own wiring and set-up. One that does not tell them is no worse for it.
+PHASE_VOLTS, PHASE_AMPS, PHASE_KW = (tuple(f"phase_{phase}_{unit}" for phase in "abc") for unit in ("v", "a", "kw"))
+DETAILS = {
+    **dict.fromkeys(PHASE_VOLTS, 5e4) | dict.fromkeys(PHASE_AMPS, 2e4) | dict.fromkeys(PHASE_KW, 1e5),
+    **{"meter_ct_ratio": 1e5, "transit_time_pct": 1000},
+}
 # What can be logged, each with the largest size that is believable.
 QUANTITIES = {
     **{"flow_m3h": 1e6, "volume_m3": 1e12, "input_power_kw": 1e5, "energy_kwh": 1e12},
@@ -20,6 +26,7 @@ QUANTITIES = {
     **{"fuel_mass_kg": 1e5, "fuel_kg_h": 1e4, "fuel_l_h": 1e4},
     **{"submergence_m": 1000, "dynamic_level_m": 1500, "net_lift_m": 1500, "station_head_m": 1500},
     **{"absolute_pressure_kpa": 2e4, "outlet_pressure_kpa": 2e4, "pressure_before_valve_kpa": 2e4},
+    **DETAILS,
 }
 # A sensor gives one of these, and the rig says what it stands for.
 SIGNALS = ("pressure_kpa", "loop_ma", "mass_kg", "reading")
@@ -55,6 +62,7 @@ class Profile(Declaration):
     baudrate: int = Field(9600, gt=0)
     parity: Parity = "N"
     bytesize: Literal[7, 8] = 8
+    rest_s: float = Field(0, ge=0, le=5)  # of silence on the line, without which it ignores a request
     accuracy_pct: float = Field(2, ge=0)  # of the reading
     accuracy_m: float = Field(0.1, ge=0)  # of a level or a pressure, as head
     framings: list[Framing] = Field(["rtu"], min_length=1)
@@ -81,6 +89,14 @@ class Profile(Declaration):
         if any(alarm.status == "ok" for alarm in self.alarms):
             raise InstrumentError("bad_formula", formula='status = "ok"')
         return self
+
+    @property
+    def optional(self) -> set[str]:
+        """The registers or items that only details need."""
+        needed = [formula for name, formula in self.quantities.items() if name not in DETAILS]
+        needed += [alarm.when for alarm in self.alarms]
+        of_details = (formula for name, formula in self.quantities.items() if name in DETAILS)
+        return set().union(*map(names_in, of_details)) - set().union(*map(names_in, needed))
 
 
 @cache

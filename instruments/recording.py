@@ -13,9 +13,9 @@ from instruments.poller import Clock, Poller
 _ASK_AGAIN_S, _SLOWEST_SENSOR_S = 0.5, 8
 
 
-def make_poller(setups: Sequence[Setup], clock: Clock) -> Poller:
+def make_poller(setups: Sequence[Setup], clock: Clock, simulated_fault: str | None = None) -> Poller:
     """On real ports, and on that of the simulated well."""
-    well = simulator.SimulatedPort(clock)
+    well = simulator.SimulatedPort(clock, simulated_fault)
 
     def opener(name: str, form: Format) -> object:
         return well if name == simulator.PORT else open_port(name, form)

@@ -15,7 +15,13 @@ INTERVAL_RANGE_S = (0.01, 3600)
 Moment = datetime.datetime | datetime.time | float  # a time of day, or seconds from the first reading
 
 
-class Source(Declaration):
+class Calibrated(Declaration):
+    serial_number: str | None = Field(None, coerce_numbers_to_str=True)
+    calibrated_on: datetime.date | None = None
+    calibration_months: int = Field(12, ge=1, le=120)  # for which it holds
+
+
+class Source(Calibrated):
     """What an instrument and a logger's file both need."""
 
     pump: str | None = None  # the unit of a station that it measures; all of them, if none is named

@@ -105,6 +105,16 @@ class TestFile:
             if cycle.clock_jump_s:
                 self._db.execute("INSERT INTO clock_jumps VALUES (?, ?)", (cycle.time, cycle.clock_jump_s))
 
+    def mark_open(self, is_open: bool) -> None:
+        """The table is there only while a run is under way, so a crash leaves it."""
+        with self._reporting(), self._db:
+            self._db.execute("CREATE TABLE IF NOT EXISTS open_run (_)" if is_open else "DROP TABLE IF EXISTS open_run")
+
+    @property
+    def is_open(self) -> bool:
+        """It is being logged, or was cut off."""
+        return bool(self._select("SELECT 1 FROM sqlite_master WHERE name = 'open_run'"))
+
     def rigs(self) -> list[tuple[float, bool, str]]:
         """Oldest first: since when, whether it was used for logging, and its text."""
         return self._select("SELECT time, is_logging, rig FROM rigs ORDER BY rowid")

@@ -51,6 +51,8 @@ def _stored_results(path: Path) -> pd.DataFrame:
         results = pd.read_csv(
             path, dtype=texts, encoding="utf-8-sig", keep_default_na=False, na_values=[""], low_memory=False
         )
+        if "selected" not in results:  # only the verdicts were asked for
+            results = results.assign(selected=False, package_saving_money=None, measures=None)
         results = results.astype(
             {"counted": bool, "selected": bool, "unit_energy": float, "package_saving_money": float}
         )

@@ -32,7 +32,7 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
     passed_over = [
         f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
         for sheet in audit.sheets
-        if sheet.notes and not sheet.was_read and not sheet.is_lost
+        if sheet.notes and not sheet.was_read and not sheet.is_lost and sheet.notes[-1].key != "reading.only_words"
     ]
     warnings = [
         *passed_over[:20],

@@ -15,6 +15,7 @@ OTHER_FUELS = ("petrol", "gas")  # no limit is set for these
 ROUTES_AGREE = 0.05
 # A clamp meter and a power factor read by eye are rougher than a power meter.
 CLAMP_AGREES = 0.10
+_LEAST_GAUGED_KPA, _LEAST_SPRINKLER_KPA = 3, 20
 
 
 @dataclass
@@ -65,6 +66,15 @@ def measure(tests: pd.DataFrame, diesel_kg_l: float, notes: Notes) -> Measured:
     notes.assumed["lift_includes_pressure"] = known(lift) & np.isnan(level) & (given("outlet_pressure_kpa") > 0)
     needs_pressure = texts(tests, "irrigation_method").isin(["sprinkler", "drip"]).to_numpy()
     notes.flag("problems.no_pressure", "doubtful", is_open_outlet & needs_pressure & known(flow), "outlet_pressure_kpa")
+    pressure_kpa = given("outlet_pressure_kpa")
+    is_too_low = needs_pressure & (pressure_kpa < _LEAST_SPRINKLER_KPA)
+    # No field gauge reads so finely; a logged sensor does, and its test has an uncertainty of its own.
+    is_too_low |= (
+        (pressure_kpa > 0) & (pressure_kpa < _LEAST_GAUGED_KPA) & np.isnan(given("efficiency_uncertainty_pct"))
+    )
+    notes.flag(
+        "problems.pressure_too_low", "doubtful", is_too_low & known(flow), "outlet_pressure_kpa", value=pressure_kpa
+    )
     notes.assumed["lift_is_station_head"] = np.isnan(lift) & known(given("station_head_m"))
     lift = either(lift, given("station_head_m"))
     notes.assumed["lift_is_total_head"] = np.isnan(lift) & known(given("total_head_m"))

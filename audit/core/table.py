@@ -45,7 +45,7 @@ USE_COLUMNS = ("annual_volume_m3", "annual_hours", "annual_energy_kwh", "annual_
 # What can be read later, on a second visit or from the books, and added to a test.
 FURTHER_READINGS = (
     *("outlet_pressure_kpa", "pressure_before_valve_kpa", "pipe_diameter_mm", "pipe_length_m"),
-    *("annual_energy_kwh", "annual_fuel_kg", "annual_hours"),
+    *("annual_energy_kwh", "annual_fuel_kg", "annual_hours", "grid_distance_m"),
 )
 PLACE_COLUMNS = ("county", "township", "village")
 

@@ -10,14 +10,15 @@ from audit.core.table import numbers
 from audit.diagnosis import findings, learning, losses
 from audit.diagnosis.model import model_plants
 from audit.diagnosis.plant import Plant
-from audit.diagnosis.plausible import Plants, column, plausible_plants
+from audit.diagnosis.plausible import Plants, plausible_plants
 from audit.diagnosis.record import Record, read_record
 from audit.settings import Settings
 from audit.settings.stock import Stock
 from audit.verdict.judge import Verdicts
+from audit.verdict.validity import LEAST_SPRINKLER_M
 
 _WELLS_AT_ONCE = 768  # bounds the memory of their draws
-_PRESSURE_MAY_DECIDE = 0.25  # the chance that a failing well passes on its true lift
+_PRESSURE_IS_LIKELY = 0.25  # a share of the plants
 
 
 @dataclass
@@ -63,8 +64,7 @@ class Diagnosis:
         self._keep(self._found, cases.rows, faults.found, blank=False)
         self._keep(self._suspected, cases.rows, faults.suspected, blank=False)
         self._keep(self.assumed, rows, assumed, blank=False)
-        self.pressure_may_decide[cases.rows] = self.chance_of_passing(cases) >= _PRESSURE_MAY_DECIDE
-        self.pressure_may_decide[cases.rows] &= self.verdicts.results["verdict"].array[cases.rows] == "fail"
+        self.pressure_may_decide[cases.rows] = self._pressure_may_decide(cases)
         return cases
 
     def columns(self) -> dict[str, Any]:
@@ -75,11 +75,14 @@ class Diagnosis:
             "pressure_may_decide": self.pressure_may_decide,
         }
 
-    def chance_of_passing(self, cases: Cases) -> np.ndarray:
-        """As tested, if a pressure that was not recorded were counted as lift."""
-        results, lift_m = self.verdicts.results, cases.plant.lift_m
+    def _pressure_may_decide(self, cases: Cases) -> np.ndarray:
+        """It fails; a pressure that was not recorded is likely, and one of the usual size would make it pass."""
+        results, unseen_m = self.verdicts.results, cases.plants.unseen_pressure_m
         over_limit = numbers(results, "unit_energy")[cases.rows] / numbers(results, "limit")[cases.rows]
-        return (cases.plants.unseen_pressure_m >= column(lift_m * (over_limit - 1))).mean(axis=1)
+        needed_m = cases.plant.lift_m * (over_limit - 1)
+        may_be_high = (unseen_m >= LEAST_SPRINKLER_M).mean(axis=1) >= _PRESSURE_IS_LIKELY
+        most_m = np.where(may_be_high, self.beliefs.spans.sprinkler_or_drip_m.high, np.median(unseen_m, axis=1))
+        return (results["verdict"].array[cases.rows] == "fail") & (needed_m <= most_m)
 
     def _teachers(self, rows: np.ndarray) -> np.ndarray:
         """Sound rows, spread evenly over the efficiencies so that their order in the files does not matter."""

@@ -58,6 +58,8 @@ def faults(plant: Plant, record: Record, plants: Plants) -> Faults:
     found, chances = signs(plant), _chances(plant, plants)
     suspected = {code: chance >= LIKELY for code, chance in chances.items()}
     suspected["pipe_loss"] &= ~plant.has_pipe
+    # With sprinklers beyond it, a gauge before the valve does not show what the valve takes.
+    found["throttled_valve"] &= ~(record.is_pressure_unknown & record.is_sprinkler_or_drip)
     for code in ("low_pump_efficiency", "head_mismatch"):
         found[code] &= chances[code] >= SHOWN
     # With no nameplate, only the priors would tell a poor pump from a pressure, or from a poor engine.

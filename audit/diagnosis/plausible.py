@@ -183,11 +183,11 @@ def _unseen_heads(plant: Plant, record: Record, spans: Spans) -> tuple[np.ndarra
     )
     valve_share = np.where(KINDS["is_throttled"], DRAWS.within("valve", spans.valve_loss_pct) / 100, 0)
     beyond_m = column(plant.lift_m) + pressure_m + pipe_m
-    return (
-        pressure_m,
-        pipe_m,
-        np.where(column(record.is_valve_unknown), valve_share * beyond_m, column(plant.throttle_m)),
-    )
+    throttle_m = np.where(column(record.is_valve_unknown), valve_share * beyond_m, column(plant.throttle_m))
+    # A gauge before the valve holds the outlet's pressure too: that of the pipes or sprinklers which the row names.
+    is_gauged = column(~record.is_valve_unknown & record.is_pressure_unknown)
+    within_it_m = np.minimum(pressure_m, throttle_m) * column(record.is_sprinkler_or_drip | record.is_piped)
+    return np.where(is_gauged, within_it_m, pressure_m), pipe_m, throttle_m - is_gauged * within_it_m
 
 
 def _shaft_kw(plant: Plant, drawn_kw: np.ndarray, motor_loss: np.ndarray, engine_excess: np.ndarray) -> np.ndarray:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from audit.core.arrays import first_that_holds
 from audit.programme import names
-from audit.programme.funding import best_of
+from audit.programme.funding import Programme, best_of
 from audit.retrofit.adviser import NO_OPTION, Adviser
 from audit.retrofit.options import LIKELY_TO_REACH_PCT, PACKAGE_NAMES
 
 
-def advice_columns(adviser: Adviser, funded: pd.DataFrame | None) -> dict[str, Any]:
+def advice_columns(adviser: Adviser, funded: pd.DataFrame | None, plan: Programme | None) -> dict[str, Any]:
     """On each well's package: the funded one, or else its best."""
     count, objective = len(adviser.results), adviser.objective
     options = adviser.options[list(dict.fromkeys(("row", "cost", objective)))]
@@ -40,11 +40,15 @@ def advice_columns(adviser: Adviser, funded: pd.DataFrame | None) -> dict[str, A
     reaching = best_among(is_other & is_likely & (misses & (option == best))[rows])
     following = np.where(reaching == NO_OPTION, best_among(is_other), reaching)
     retrofit, has_budget = adviser.settings.retrofit, funded is not None
+    has_caps = any(share.cap is not None for share in (retrofit.every_township, *retrofit.townships.values()))
+    cheapest = options.groupby("row")["cost"].min().reindex(range(count)).to_numpy()
     why = {
         "": option == NO_OPTION,
         "barred": has_budget & names.wells_named(adviser.results, retrofit.never),
-        "forced": selected & adviser.is_forced & (best == NO_OPTION),
+        "forced": selected & adviser.is_forced,
         "retest_first": adviser.results["retest_first"].to_numpy() & ~selected,
+        "over_budget": ~selected & (cheapest > (plan.budget if plan else np.inf)),
+        "township_cap": ~selected & (cheapest <= (plan.budget - plan.cost if plan and has_caps else -1)),
         "others_return_more": has_budget & ~selected,
         "best_is_too_dear": (option != best) & (of(options["cost"], best) > of(options["cost"], option)),
         "township_floor": option != best,

@@ -70,6 +70,8 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
         achieved_share_pct=100 * achieved / positive(promised),
         verdict=texts(new, "verdict").array,
     )
+    if "track_record_pct" in old:  # by which the promise was already scaled
+        table["track_record_pct"] = numbers(old, "track_record_pct")
     return table.sort_values("achieved_saving_money", ascending=False, kind="stable", ignore_index=True)
 
 

@@ -83,13 +83,15 @@ def saving_interval(adviser: Adviser, options: pd.Index) -> tuple[float, float]:
     """Of these options' yearly saving, at 90 %. Their own errors average out, and those that they share do not."""
     funded, spans = adviser.options.loc[options], adviser.settings.priors.spans
     saving = funded["package_saving_money"].to_numpy()
-    own = (funded["package_saving_high"] - funded["package_saving_low"]) / (2 * Z_95)
     on_default_hours = (adviser.results["use_assumed"].to_numpy() & ~adviser.use.is_learnt)[funded["row"]]
-    of_model = spread(spans.shared_error_pct) * saving.sum()
-    of_use = _SHARED_SHARE_OF_DEFAULT_HOURS * spread(spans.default_hours_pct) * saving[on_default_hours].sum()
-    # As a factor: hours that are out are out by a ratio.
-    factor = np.exp(Z_95 * np.sqrt((own**2).sum() + of_model**2 + of_use**2) / max(saving.sum(), 1))
-    return float(saving.sum() / factor), float(saving.sum() * factor)
+    total, default_share = saving.sum(), saving[on_default_hours].sum() / max(saving.sum(), 1)
+    # What all share is out by a ratio, and so reaches further up than down.
+    shared = np.hypot(
+        spread(spans.shared_error_pct), _SHARED_SHARE_OF_DEFAULT_HOURS * spread(spans.default_hours_pct) * default_share
+    )
+    down = np.hypot(np.linalg.norm(saving - funded["package_saving_low"]), total * (1 - np.exp(-Z_95 * shared)))
+    up = np.hypot(np.linalg.norm(funded["package_saving_high"] - saving), total * (np.exp(Z_95 * shared) - 1))
+    return float(total - down), float(total + up)
 
 
 def _choose_with(

@@ -50,5 +50,5 @@ class Audit:
         if not self.adviser:
             return self
         options, programme = (None, None) if budget is None else funding.fund(self.adviser, budget)
-        results = with_columns(self.results, advice_columns(self.adviser, options))
+        results = with_columns(self.results, advice_columns(self.adviser, options, programme))
         return replace(self, results=results, options=options, programme=programme)

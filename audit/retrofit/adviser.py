@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from audit.core.arrays import known
 from audit.diagnosis.examine import Cases, Diagnosis
 from audit.retrofit import options, readings
 from audit.retrofit.measures.replacement import new_set_misses
@@ -21,6 +22,7 @@ _FIGURES = (
     *("unit_energy_after", "flow_after_m3h", "order_head_m", "order_motor_kw", "order_pipe_mm", "order_pipe_m"),
     *("chance_it_pays_pct", "chance_of_limit_pct", "order_head_low_m", "order_head_high_m"),
 )
+_SOME_CHANCE_PCT = 10
 _TIE_BREAK = 1e-8  # wells for each unit of money
 _SHOWN_DECIMALS = 4  # so that a 9.2 kW motor is 9.2 in double precision too
 
@@ -42,15 +44,17 @@ class Adviser:
     def consider(self, cases: Cases) -> None:
         cases = cases if self._is_counted[cases.rows].all() else cases[self._is_counted[cases.rows]]
         contenders, kept = Contenders(len(cases.rows)), []
+        is_out_of_reach = self._fails[cases.rows] & new_set_misses(cases, self.settings)
         for weighed in self._weigh(cases, must_pay=~self.is_forced[cases.rows] & (self.objective == "npv")):
             contenders.add(weighed)
+            is_out_of_reach[weighed.among] &= ~(weighed.figures["chance_of_limit_pct"] >= _SOME_CHANCE_PCT)
             is_kept = weighed.is_sound & self._is_worthwhile(weighed.figures)
             kept.append({name: values[is_kept] for name, values in weighed.figures.items()})
         if kept:
             order = np.argsort(np.concatenate([each["row"] for each in kept]), kind="stable")
             joined = {name: np.concatenate([each[name] for each in kept])[order] for name in kept[0]}
             self._worthwhile[cases.rows[0]] = joined
-        self._is_out_of_reach[cases.rows] = self._fails[cases.rows] & new_set_misses(cases, self.settings)
+        self._is_out_of_reach[cases.rows] = is_out_of_reach
         has_bill, cost = self.use.has_bill[cases.rows], self.settings.retrofit.reading_cost
         for whole, own in zip(self._asked, readings.measure_first(cases, has_bill, contenders, cost), strict=True):
             whole[cases.rows] = own
@@ -76,11 +80,14 @@ class Adviser:
 
     def advice(self, option: np.ndarray) -> dict[str, Any]:
         """The columns of the results, for each row's position in `options` or `NO_OPTION`."""
-        asked = [f"{one};{other}".strip(";") for one in ("", *READINGS) for other in ("", *READINGS)]
-        codes = (self._asked.first + 1) * (len(READINGS) + 1) + self._asked.second + 1
-        return self._described(self.options, option) | {
-            "measure_first": pd.Categorical(asked)[codes],
-            "measure_first_worth": self._asked.worth,
+        described = self._described(self.options, option)
+        asked = readings.with_pressure(self._asked, known(described["order_head_low_m"]))
+        names = [f"{one};{other}".strip(";") for one in ("", *READINGS) for other in ("", *READINGS)]
+        if self.settings.retrofit.track_record:
+            described["track_record_pct"] = np.full(len(option), 100 * self.terms.track_record)
+        return described | {
+            "measure_first": pd.Categorical(names)[(asked.first + 1) * (len(READINGS) + 1) + asked.second + 1],
+            "measure_first_worth": asked.worth,
             "expected_hours": np.where(option == NO_OPTION, np.nan, self.use.expected_hours),
             "limit_out_of_reach": self._is_out_of_reach,
         }

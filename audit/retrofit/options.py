@@ -27,7 +27,8 @@ LIKELY_TO_REACH_PCT = 85
 # Our own assumptions.
 _MODEL_SPREAD = 0.1  # of a saving, beyond what the plants show
 _LEAST_SAVING_SHARE = 0.02  # of the bill
-_MOST_LOAD = 1.12  # of a motor that stays
+_MOST_LOAD = 1.12  # of a motor's rating
+_LONGEST_SEASON_H, _MOST_MORE_HOURS = 4500, 1.2
 _BEST_SET_EFFICIENCY, _MOST_DRAWDOWN_GAIN = 0.66, 0.5  # only to pass over packages that cannot pay
 _LEAST_SIZE_SHARE = 0.4  # of today's motor, for the same purpose
 _TAIL = round(0.05 * PLANT_COUNT)  # the 5th percentile lies between this plant and the one before
@@ -52,6 +53,7 @@ class Weighed(NamedTuple):
 class _Today(Arrays):
     volume_m3: np.ndarray
     used_kwh: np.ndarray  # of an engine, the heat in its fuel
+    most_hours: np.ndarray  # in which the year's water must still be pumped
     most_shaft_kw: np.ndarray
 
 
@@ -62,6 +64,7 @@ def weigh(cases: Cases, hours: np.ndarray, spread: np.ndarray, must_pay: np.ndar
     today = _Today(
         volume_m3=own_hours * plants.flow_m3h,
         used_kwh=own_hours * plants.input_kw,
+        most_hours=np.maximum(_MOST_MORE_HOURS * own_hours.mean(axis=1), _LONGEST_SEASON_H),
         most_shaft_kw=np.maximum(_MOST_LOAD * cases.plant.motor_kw, plants.shaft_kw.mean(axis=1)),
     )
     applies = {measure.name: measure.applies(cases) for measure in MEASURES}
@@ -128,6 +131,7 @@ def _weigh_one(
     late_m3h = model.flow_m3h(works, works.season_fall_m)
     # Work that starves the well is undone, and saves nothing.
     serves = (late_m3h >= works.least_late_m3h) & (used_kwh > 0)
+    serves &= column(site.volume_m3) <= duty.flow_m3h * column(today.most_hours)
     delivered = terms.track_record * (1 + _MODEL_SPREAD * FUTURE.normal("model"))
 
     def saved(factors: tuple[float, float]) -> np.ndarray:
@@ -163,7 +167,8 @@ def _weigh_one(
     bill = today.used_kwh.mean(axis=1) * _per_kwh(savings.prices(settings), was_diesel[:, 0])
     is_sound = (mean_money > _LEAST_SAVING_SHARE * bill) & np.isfinite(cost)
     is_sound &= _percent(~serves) <= settings.retrofit.most_chance_of_starving_pct
-    is_sound &= works.has_new_motor[:, 0] | (_mean_where(serves, duty.shaft_kw) <= today.most_shaft_kw)
+    most_kw = np.where(works.has_new_motor[:, 0], _MOST_LOAD * works.motor_kw.mean(axis=1), today.most_shaft_kw)
+    is_sound &= _mean_where(serves, duty.shaft_kw) <= most_kw
     return npv, figures, is_sound
 
 

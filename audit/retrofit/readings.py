@@ -22,7 +22,7 @@ READINGS = (
     "annual_energy_kwh",
     "annual_fuel_kg",
 )
-NO_READING = -1
+NO_READING, _OUTLET, _VALVE = -1, 0, 1
 _GROUPS, _CONTENDERS = 3, 5
 _PRESSURE_BOUNDS_M = (6, 25)
 
@@ -77,7 +77,21 @@ def measure_first(cases: Cases, has_bill: np.ndarray, contenders: Contenders, re
     asked.first[wells] = np.where(is_worth_it, first, NO_READING)
     asked.second[wells] = np.where(takes_both, second, NO_READING)
     asked.worth[wells] = np.where(is_worth_it, np.round(np.where(takes_both, both, one), -1), np.nan)
+    # Alone, a gauge before the valve would put the outlet's pressure down to the valve.
+    asks_valve = (asked.first == _VALVE) | (asked.second == _VALVE)
+    lacks_outlet = asks_valve & cases.record.is_pressure_unknown
+    asked.first[lacks_outlet], asked.second[lacks_outlet] = _OUTLET, _VALVE
     return asked
+
+
+def with_pressure(asked: Asked, is_needed: np.ndarray) -> Asked:
+    """A pump cannot be sized without it, whether or not it would change the choice."""
+    is_added = is_needed & (asked.first != _OUTLET) & (asked.second != _OUTLET)
+    return Asked(
+        np.where(is_added, _OUTLET, asked.first),
+        np.where(is_added, asked.first, asked.second),
+        np.where(is_added, np.nan_to_num(asked.worth), asked.worth),
+    )
 
 
 def _groups(cases: Cases, wells: np.ndarray, has_bill: np.ndarray) -> np.ndarray:

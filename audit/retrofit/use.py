@@ -9,8 +9,11 @@ from audit.diagnosis.draws import middle, spread
 from audit.diagnosis.learning import learn_span
 from audit.settings import Settings
 from audit.settings.priors import Span
+from audit.verdict.savings import LEAST_BILLED_HOURS
+from audit.verdict.validity import HOURS_IN_A_YEAR
 
 _LEAST_WELLS_TO_LEARN_FROM = 10
+_SPREADS_APART = 3
 _LEAST_TRUST = 0.88  # of a stated figure, against the survey's usual one
 
 
@@ -56,7 +59,11 @@ class YearlyUse:
                 numbers(results, "annual_fuel_kg") / numbers(results, "fuel_kg_h"),
             )
         )
-        self.has_bill = known(billed_h)
+        self.has_bill = (billed_h >= LEAST_BILLED_HOURS) & (billed_h <= HOURS_IN_A_YEAR)
+        billed_h = np.where(self.has_bill, billed_h, np.nan)
         weight = self.spread**2 / (self.spread**2 + bill_spread**2)
+        # Where the row's own two figures are far apart, the truth may be near either.
+        apart = np.where(results["use_assumed"], 0, np.abs(np.log(billed_h / self.hours)) / _SPREADS_APART)
         self.hours = either(billed_h**weight * self.hours ** (1 - weight), self.hours)
-        self.spread = np.where(self.has_bill, bill_spread, self.spread)
+        self.spread = np.where(self.has_bill, np.fmax(bill_spread, apart), self.spread)
+        self.hours = np.minimum(self.hours, HOURS_IN_A_YEAR / np.exp(self.spread**2 / 2))

@@ -24,13 +24,19 @@ class Span(Strict):
 class Shares(Strict):
     """Of wells, in percent. All are assumptions: no count of faults in Chinese wells was found."""
 
-    sprinkler_or_drip: float = Field(22, ge=0, le=49)
-    buried_pipe: float = Field(20, ge=0, le=49)
+    sprinkler_or_drip: float = Field(22, ge=0, le=99)
+    buried_pipe: float = Field(20, ge=0, le=99)
     throttled: float = Field(12, ge=0, le=99)
     poor_pipe: float = Field(15, ge=0, le=99)
-    worn: float = Field(40, ge=0, le=49)
-    badly_worn: float = Field(20, ge=0, le=49)
+    worn: float = Field(40, ge=0, le=99)
+    badly_worn: float = Field(20, ge=0, le=99)
     worn_engine: float = Field(35, ge=0, le=99)
+
+    @model_validator(mode="after")
+    def _some_are_left(self) -> Self:
+        if max(self.sprinkler_or_drip + self.buried_pipe, self.worn + self.badly_worn) >= 100:
+            raise InputError("retrofit.shares_over_all")
+        return self
 
 
 class Spans(Strict):

@@ -12,6 +12,7 @@ from audit.physics import energy
 from audit.settings import Settings
 from audit.verdict.validity import HOURS_IN_A_YEAR
 
+LEAST_BILLED_HOURS = 2  # under this, a bill was written in ten thousands
 YEARLY_FIGURES_AGREE = 0.25
 
 
@@ -67,6 +68,9 @@ def yearly_hours(
         notes.flag("problems.yearly_figures_disagree", "note", differs, column, used=hours, other=other, name=name)
         is_too_long = np.isnan(hours) & (other > HOURS_IN_A_YEAR)
         notes.flag("problems.implies_too_many_hours", "doubtful", is_too_long, column, hours=other)
+        if column == "annual_energy_kwh":
+            is_too_short = np.isnan(hours) & (other > 0) & (other < LEAST_BILLED_HOURS)
+            notes.flag("problems.implies_too_few_hours", "doubtful", is_too_short, column, hours=other)
         hours = either(hours, other)
     from_area = positive(numbers(tests, "irrigated_area_mu") * numbers(tests, "irrigation_quota_m3_mu")) / flow
     notes.assumed["use_from_area"] = np.isnan(hours) & known(from_area)

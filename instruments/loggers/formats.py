@@ -12,6 +12,11 @@ import pandas as pd
 from instruments.errors import InstrumentError
 
 _LARGEST_BYTES = 300 * 2**20
+# Overflow and no reading: Campbell's, the ends of integers of 16 and 32 bits, and the customary runs of nines.
+_CODES = (6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
+_NEGATIVE_CODES, _LARGEST_READING = (-999, -999.9, -999.99, -99.99, -888, -888.88), 1e15
+_FOOT_M = 0.3048
+_HOBO_CLOCK = r"GMT|Date-Time \("
 _ROW = re.compile(r"\s*(\d{2,4}[-/.]\d\d?[-/.]\d{2,4})\s+([\d:.,]+)\s+(.*)")
 
 
@@ -23,6 +28,8 @@ class LoggerFile:
     serial: int = 0
     altitude_m: float = 0.0
     model: str = ""
+    utc_offset_s: int | None = None  # where the file states its zone
+    untimed_rows: int = 0
 
 
 def read_logger_file(path: Path, date_order: str | None = None) -> LoggerFile | None:
@@ -57,7 +64,7 @@ def _recognise(text: str) -> str | None:
         return "sections"
     if opening.lstrip('"').startswith("TOA5"):
         return "toa5"
-    if re.search(r"Plot Title|绘图标题|Date Time, GMT", opening):
+    if re.search(r"Plot Title|绘图标题|Date Time(,| -) GMT|(?m:^\W*#\W+Date-Time \()", opening):
         return "hobo"
     if re.match(r"Serial.number", opening, re.IGNORECASE):
         return "solinst_csv"
@@ -78,7 +85,7 @@ def logger_maker(head: bytes) -> str | None:
             return "HOBO"
         # A table of wells may begin with the same words, as the first of its headings.
         case "solinst_csv" if re.match(r"\s*Serial.number[^,;\t\n]*[,;\t\d \r]*\n", text, re.IGNORECASE):
-            return "HOBO" if "GMT" in text[:3000] else "Solinst"
+            return "Solinst"
     return None
 
 
@@ -93,6 +100,16 @@ def _decode(content: bytes) -> str:
 
 def _figures(cells: list[str]) -> np.ndarray:
     return pd.to_numeric(pd.Series(cells, dtype="str").str.replace(",", "."), errors="coerce").to_numpy(float)
+
+
+def without_codes(values: np.ndarray) -> np.ndarray:
+    """With NaN for what loggers write in place of a reading.
+
+    >>> without_codes(np.array([12.2, np.inf, -2147483648, -9999, 999.0])).tolist()
+    [12.2, nan, nan, nan, 999.0]
+    """
+    is_code = np.isin(np.abs(values), _CODES) | np.isin(values, _NEGATIVE_CODES) | (np.abs(values) > _LARGEST_READING)
+    return np.where(is_code, np.nan, values)
 
 
 def parse_times(stamps: list[str], order: str | None) -> pd.DatetimeIndex:
@@ -121,6 +138,28 @@ def parse_times(stamps: list[str], order: str | None) -> pd.DatetimeIndex:
     return best[0]
 
 
+def stated_zone_s(text: str) -> int | None:
+    """
+    >>> [stated_zone_s(each) for each in ("Time - GMT +08:00", "UTC-5", "Time (UTC)", "09:00:00+0530", "2025-05-14")]
+    [28800, -18000, 0, 19800, None]
+    """
+    found = re.search(r"(?:GMT|UTC|:\d\d(?:\.\d+)?) ?([-+])(\d\d?)(?::?(\d\d))?(?!\d)", text)
+    if found:
+        return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
+    return 0 if re.search(r"GMT|UTC|:\d\d(\.\d+)?Z", text) else 8 * 3600 if "北京时间" in text else None
+
+
+def _altitude_m(header: str, channels: dict[str, tuple[str, np.ndarray]]) -> float:
+    """With no unit of its own, it is in feet where the level is."""
+    found = re.search(
+        r"""Altitude\W*(?:Val\W+)?(-?\d+(?:[.,]\d+)?)[" ]*(?:Unit\W+)?(ft|feet|m)?""", header, re.IGNORECASE
+    )
+    if not found:
+        return 0.0
+    unit = found[2] or next(iter(channels.values()))[0]
+    return float(found[1].replace(",", ".")) * (_FOOT_M if unit.strip().lower() in ("ft", "feet") else 1)
+
+
 def _whole_lines(text: str) -> list[str]:
     """Without a last line that was cut short."""
     lines = text.splitlines()
@@ -131,7 +170,7 @@ def _whole_lines(text: str) -> list[str]:
 def _table(names: list[str], units: list[str], rows: list[list[str]]) -> dict[str, tuple[str, np.ndarray]]:
     columns = zip(names, units, strict=True)
     return {
-        name: (unit, _figures([row[at] if at < len(row) else "" for row in rows]))
+        name: (unit, without_codes(_figures([row[at] if at < len(row) else "" for row in rows])))
         for at, (name, unit) in enumerate(columns)
     }
 
@@ -152,7 +191,7 @@ def _xle(text: str, order: str | None) -> LoggerFile:
     rows = [[log.findtext(each.tag.partition("_")[0].lower(), "") for each in headers] for log in logs]
     names, units = ([each.findtext(tag, "").strip() for each in headers] for tag in ("Identification", "Unit"))
     channels = _table(names, units, rows)
-    serial, altitude = _number(r"<Serial_number>(\d+)", text), _number(r'<Altitude Val="([\d.,]+)', text)
+    serial, altitude = _number(r"<Serial_number>(\d+)", text), _altitude_m(text, channels)
     return LoggerFile(
         times, channels, "solinst", int(serial), altitude, root.findtext("Instrument_info/Instrument_type", "")
     )
@@ -179,9 +218,11 @@ def _sections(text: str, order: str | None) -> LoggerFile:
             [row[1:] for row in body if len(row) > 1 and row[0][:1].isdigit()],
         )
     maker = "diver" if "[Logger settings]" in text else "solinst"
-    serial, altitude = _number(r"Serial number\s*=\S*?-(\d{6,})", text), _number(r"Altitude\s*=\s*([\d.,]+)", text)
+    serial, channels = _number(r"Serial number\s*=\S*?-(\d{6,})", text), _table(names, units, rows)
+    zone_s = stated_zone_s("".join(re.findall(r"Instrument number\s*=(.*)", text)[:1]))
     model = "".join(re.findall(r"Instrument type\s*=(.*)", text)[:1])
-    return LoggerFile(parse_times(stamps, order), _table(names, units, rows), maker, int(serial), altitude, model)
+    times, altitude_m = parse_times(stamps, order), _altitude_m(text, channels)
+    return LoggerFile(times, channels, maker, int(serial), altitude_m, model, zone_s)
 
 
 def _solinst_csv(text: str, order: str | None) -> LoggerFile:
@@ -202,18 +243,18 @@ def _solinst_csv(text: str, order: str | None) -> LoggerFile:
     units = re.findall(r"UNIT\s*[:=][ \t]*([^\n,;]*)", preamble, re.IGNORECASE)
     names = [name for name in head[first:] if name]
     channels = _table(names, [*units, *[""] * len(names)][: len(names)], [row[first:] for row in body])
-    serial, altitude = _number(r"Serial.number\W*(\d+)", preamble), _number(r"Altitude\W*([\d.]+)", preamble)
+    serial, altitude = _number(r"Serial.number\W*(\d+)", preamble), _altitude_m(preamble, channels)
     return LoggerFile(times, channels, "solinst", int(serial), altitude)
 
 
 def _hobo(lines: list[str], order: str | None) -> LoggerFile:
-    at = next(at for at, line in enumerate(lines) if "GMT" in line)
+    at = next(at for at, line in enumerate(lines) if re.search(_HOBO_CLOCK, line))
     separator = re.findall(r'"([,;\t])"', lines[at]) or [","]
     head, *body = csv.reader(lines[at:], delimiter=separator[0])
-    clock = next(index for index, cell in enumerate(head) if "GMT" in cell)
+    clock = next(index for index, cell in enumerate(head) if re.search(_HOBO_CLOCK, cell))
     start = clock - (clock > 0 and head[clock - 1].strip() == "Date")
     body = [row for row in body if len(row) > clock + 1 and row[clock]]
-    described = [re.findall(r"([^,(]*),?\s*([^(]*)", cell)[0] for cell in head[clock + 1 :]]
+    described = [_hobo_heading(cell) for cell in head[clock + 1 :]]
     names = [
         name.strip() + "'" * [each for each, _ in described[:index]].count(name)
         for index, (name, _) in enumerate(described)
@@ -222,19 +263,24 @@ def _hobo(lines: list[str], order: str | None) -> LoggerFile:
     # Events such as "Logged" have rows of their own.
     has_reading = np.any([~np.isnan(values) for _, values in channels.values()], axis=0)
     times = parse_times([" ".join(row[start : clock + 1]) for row in body], order)
-    return LoggerFile(
-        times[has_reading], {name: (unit, values[has_reading]) for name, (unit, values) in channels.items()}, "hobo"
-    )
+    channels = {name: (unit, values[has_reading]) for name, (unit, values) in channels.items()}
+    return LoggerFile(times[has_reading], channels, "hobo", utc_offset_s=stated_zone_s(head[clock]))
+
+
+def _hobo_heading(cell: str) -> tuple[str, str]:
+    """Its name and unit.
+
+    >>> [_hobo_heading(each) for each in ("Abs Pres, kPa (LGR S/N: 1)", "Abs Pres, (kPa)", "Ch: 1 - Pressure  (psi)")]
+    [('Abs Pres', 'kPa'), ('Abs Pres', 'kPa'), ('Pressure', 'psi')]
+    """
+    name, after_comma, in_brackets = re.findall(r"(?:Ch: ?\d+ - )?([^,(]*),?\s*([^(]*)\(?([^):]*)", cell)[0]
+    return name.strip(), after_comma.strip() or ("" if "S/N" in in_brackets else in_brackets.strip())
 
 
 def _toa5(lines: list[str]) -> LoggerFile:
     _, names, units, _, *body = csv.reader(lines)
     body = [row for row in body if len(row) == len(names)]
     channels = _table(names, units, body)
-    # 7999 is what the logger writes for a value that overflowed.
-    channels = {
-        name: (unit, np.where(np.abs(values) == 7999, np.nan, values)) for name, (unit, values) in channels.items()
-    }
     times = parse_times([row[names.index("TIMESTAMP")] for row in body], "ymd")
     return LoggerFile(
         times, {name: each for name, each in channels.items() if name not in ("TIMESTAMP", "RECORD")}, "toa5"

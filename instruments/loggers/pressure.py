@@ -9,9 +9,12 @@ import pandas as pd
 from instruments.connection import KPA_PER_M, KPA_PER_UNIT
 from instruments.errors import InstrumentError
 from instruments.loggers.formats import LoggerFile
+from instruments.profile import QUANTITIES
 
 _SPELLINGS = {"feet": "ft", "meters": "m", "metres": "m", "millibar": "mbar"}
 _AIR_KPA = (50, 110)
+_WITHOUT_AIR = re.compile("(?i)water head|depth|water.?level|(?<!un)compensated|diff|gau?ge|埋深|水位|水深|差压")
+_FROM_A_DATUM, _DOWNWARDS = re.compile("(?i)water.?level|水位"), re.compile("(?i)depth.to.water|dtw|埋深")
 _LONGEST_GAP_S = 6 * 3600  # the weather changes too much to bridge more
 # Solinst loggers before the Edge store their level less this, and less again for each metre of altitude.
 _OLD_SOLINST_M, _OLD_SOLINST_PER_M, _FIRST_EDGE_SERIAL = 9.5, 0.0012, 2_000_000
@@ -23,6 +26,7 @@ class Pressure(NamedTuple):
     is_absolute: bool
     channel: str
     offset_m: float = 0.0  # what was put back
+    is_from_a_datum: bool = False  # a height above a point of the user's choice, and not above the probe
 
 
 def kpa_per(unit: str) -> float | None:
@@ -34,7 +38,9 @@ def pressure_channels(log: LoggerFile) -> list[str]:
     return [name for name, (unit, _) in log.channels.items() if kpa_per(unit)]
 
 
-def pressure_of(log: LoggerFile, file: str, channel: str | None = None, of_air: bool = False) -> Pressure:
+def pressure_of(
+    log: LoggerFile, file: str, channel: str | None = None, of_air: bool = False, wants_absolute: bool = False
+) -> Pressure:
     names = pressure_channels(log)
     barometers = [name for name in names if re.search("baro|气压", name, re.IGNORECASE)]
     candidates = (
@@ -44,6 +50,8 @@ def pressure_of(log: LoggerFile, file: str, channel: str | None = None, of_air: 
         if of_air and barometers
         else [name for name in names if name not in barometers] or names
     )
+    if of_air or wants_absolute:
+        candidates = [name for name in candidates if not _WITHOUT_AIR.search(name)] or candidates
     if log.maker == "toa5" and not channel:
         # Its names are free text. Only a channel that reads at least the air's pressure can be an absolute one.
         high = [
@@ -56,20 +64,31 @@ def pressure_of(log: LoggerFile, file: str, channel: str | None = None, of_air: 
         raise InstrumentError("which_channel", file=file, known=", ".join(names) or "—")
     unit, values = log.channels[candidates[0]]
     kpa, offset_m = values * (kpa_per(unit) or 0), 0.0
-    is_compensated = bool(re.search("water head|depth|water level|compensated", candidates[0], re.IGNORECASE))
+    name = candidates[0]
+    is_compensated = bool(_WITHOUT_AIR.search(name) or re.search("(?i)(?<!un)compensated", file))
     is_old = 0 < log.serial < _FIRST_EDGE_SERIAL or "LTC_EDGE" in log.model.upper().replace(" ", "_")
-    if log.maker == "solinst" and is_old and unit.strip().lower() in ("m", "cm", "ft"):
+    if log.maker == "solinst" and is_old and unit.strip().lower() in ("m", "cm", "ft") and not is_compensated:
         offset_m = _OLD_SOLINST_M - _OLD_SOLINST_PER_M * log.altitude_m
         kpa = kpa + offset_m * KPA_PER_M
-    # Less than any air pressure: the maker's program has taken the air off already.
-    is_compensated |= log.maker != "toa5" and bool(np.any(kpa < _AIR_KPA[0]) and not np.any(kpa > _AIR_KPA[0]))
-    return Pressure(log.times, kpa, not is_compensated, candidates[0], offset_m)
+    # Less than any air pressure: the maker's program has taken the air off already. A bare zero is a lost reading.
+    is_low = kpa < _AIR_KPA[0]
+    is_compensated |= log.maker != "toa5" and bool(np.any(is_low & (kpa != 0)) or is_low[0])
+    if _DOWNWARDS.search(name):
+        return Pressure(log.times, -np.abs(kpa), False, name, is_from_a_datum=True)
+    is_from_a_datum = bool(_FROM_A_DATUM.search(name))
+    kpa = kpa if is_compensated else np.where(is_low, np.nan, kpa)
+    return Pressure(log.times, kpa, not is_compensated, name, offset_m, is_from_a_datum)
+
+
+def is_below_the_wellhead(water: Pressure) -> bool:
+    """Water over a probe is never negative, beyond a small error of its zero."""
+    return not water.is_absolute and bool(np.mean(water.kpa < -KPA_PER_M / 2) > 0.5 * np.mean(~np.isnan(water.kpa)))
 
 
 def readings(
     times: pd.DatetimeIndex, instrument: str, quantity: str, values: np.ndarray, cause: str | np.ndarray = "missing"
 ) -> pd.DataFrame:
-    status = np.where(np.isnan(values), cause, "ok")
+    status = np.select([np.isnan(values), np.abs(values) > QUANTITIES[quantity]], [cause, "out_of_range"], "ok")
     return pd.DataFrame(
         {"time": times, "instrument": instrument, "quantity": quantity, "value": values, "status": status}
     )
@@ -80,6 +99,8 @@ def level_readings(water: Pressure, air: Pressure | None, instrument: str, air_f
     if not water.is_absolute:
         if air:
             raise InstrumentError("already_compensated", file=instrument)
+        if is_below_the_wellhead(water):
+            return readings(water.times, instrument, "dynamic_level_m", -water.kpa / KPA_PER_M)
         return readings(water.times, instrument, "submergence_m", water.kpa / KPA_PER_M)
     frames = [readings(water.times, instrument, "absolute_pressure_kpa", water.kpa)]
     if air:

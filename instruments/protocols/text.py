@@ -49,18 +49,24 @@ def xk3190_parse(received: bytes) -> float | None:
 
 def xk3190_reversed_parse(received: bytes) -> float | None:
     """The stream with the lowest digit first, which has no unit and no checksum."""
-    found = re.search(rb"=([\d.]{7}[-0])", received)
-    if found and found[1].count(b".") > 1:
-        raise NoValue("bad_value")
-    return float(found[1][::-1]) if found else None
+    # Seven characters may be the start of eight, so they count only between two marks.
+    if not (found := re.search(rb"=([\d. ]{7}[-0 ]|[\d. ]{6}[-\d ](?==))", received)):
+        return None
+    try:
+        return float(found[1][::-1].replace(b" ", b""))
+    except ValueError:
+        raise NoValue("bad_value") from None
 
 
 def xk3190_a12e_parse(received: bytes) -> float | None:
+    """Gross or net, with a checksum or without. A tare is no weight of fuel."""
     if found := re.search(rb" (OL|LO)[^\n]*\r\n", received):
         raise NoValue("overload" if found[1] == b"OL" else "underload")
-    if not (found := re.search(rb"(W[GN](?=.{7}[a-z]{2}..\r\n) *(" + _NUMBER + rb")([a-z]{2}))(..)\r\n", received)):
+    weight = rb"((?:W[GN]|w[wn])(?=.{7,8}[a-z]{2}(?:..)?[\r\n]) *(" + _NUMBER + rb") *(kg|lb))"
+    if not (found := re.search(weight + rb"([0-9A-Fa-f]{2})?[\r\n]", received)):
         return None
-    _checked(found[1], found[4])
+    if found[4]:
+        _checked(found[1], found[4])
     return _mass(found[2], found[3])
 
 

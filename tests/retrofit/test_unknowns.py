@@ -130,3 +130,44 @@ def test_the_advice_holds_when_a_made_up_county_carries_it_out(survey):
     assert figures["delivered"] == pytest.approx(1, abs=0.12)
     assert figures["false_findings"] < 0.15
     assert figures["short"] < 0.03
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"irrigation_method": "sprinkler", "outlet_pressure_kpa": 0},
+        {"outlet_pressure_kpa": 0.45},
+        {"annual_hours": None, "annual_energy_kwh": 1.2},
+    ],
+)
+def test_a_reading_in_the_wrong_unit_is_retested_and_not_funded(audited, change):
+    assert audited(BARE | change, budget=1e5).results[["retest_first", "selected"]].values.tolist() == [[True, False]]
+
+
+def test_an_impossible_bill_does_not_outweigh_the_hours(audited):
+    assert audited(WORN | {"annual_energy_kwh": 3.2e6}).results["expected_hours"].item() == pytest.approx(
+        2000, rel=0.05
+    )
+
+
+def test_sprinklers_beyond_a_gauged_valve_are_not_its_loss(audited):
+    sprinkler = BARE | {"irrigation_method": "sprinkler", "pressure_before_valve_kpa": 300, "input_power_kw": 19}
+    row = audited(sprinkler).results.iloc[0]
+    assert ("throttled_valve" in row["findings"], row["pressure_may_decide"]) == (False, True)
+
+
+@pytest.mark.parametrize("change", [{"well_diameter_mm": 100}, {"well_yield_m3h": 20, "annual_hours": 5000}])
+def test_no_pump_is_ordered_that_cannot_go_in_or_cannot_pump_the_years_water(audited, change):
+    assert not audited(WORN | change, budget=1e5).options["measures"].str.contains("replace_pump").any()
+
+
+def test_readings_of_several_rounds_add_up_and_a_stray_one_is_named(sheet):
+    survey = sheet("井号,流量(m³/h),动水位(m),输入功率(kW)\nA,50,40,16\nB,51,40,16\n")
+    first = sheet("井号,出口压力(kPa),年用电量(kWh)\nA,245.25,\nB,,\nZ,100,\n", "first.csv")
+    second = sheet("井号,出口压力(kPa),年用电量(kWh)\nA,,16000\nB,,\n", "second.csv")
+    audit = audit_survey([survey, first, second])
+    assert audit.results.sort_index()[["well_id", "verdict", "hours_used"]].values.tolist()[:2] == [
+        ["A", "pass", 1000],
+        ["B", "fail", 400],
+    ]
+    assert audit.problems()[["well_id", "code"]].values.tolist() == [["Z", "reading_has_no_well"]]

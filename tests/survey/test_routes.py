@@ -128,3 +128,30 @@ def test_coordinates_and_short_years(sheet):
 def test_every_route_and_step_has_its_words():
     assert {route.name for route in ROUTES if route.name} == set(topic("routes"))
     assert set(targets()) <= set(topic("columns"))
+
+
+@pytest.mark.parametrize(
+    ("text", "well", "lift_m"),
+    [
+        (
+            "井号,进口真空表读数(kPa),出口压力表读数(kPa),压力表高出真空表(m),流量(m3/h),输入功率(kW)\nP1,49.03,245.17,0.4,92,14.6\n",
+            "P1",
+            30.4,
+        ),
+        (
+            "抽水记录\n井号：CK-14,,测试日期：2024年6月3日,,出水口高出井口：0.6m\n观测时间,动水位埋深(m),流量(m3/h),输入功率(kW)\n"
+            "9:00,52.4,45.2,14.6\n9:20,52.4,45,14.6\n9:40,52.4,45.1,14.7\n",
+            "CK-14",
+            53,
+        ),
+        (
+            "Diesel pump set: field test sheet\n机井编号,HS-21,测试日期,2024年5月9日\n所在村,东村,井主,某某\n"
+            "动水位埋深,44.8米,出水口高度,0.6米\n实测流量,43.5m³/h,实测输入功率,12.6kW\n",
+            "HS-21",
+            45.4,
+        ),
+    ],
+)
+def test_what_stands_beside_the_figures_is_neither_lost_nor_taken_for_a_heading(sheet, text, well, lift_m):
+    row = audit_survey(sheet(text)).results.iloc[0]
+    assert row[["well_id", "net_lift_m", "doubtful"]].tolist() == [well, pytest.approx(lift_m, abs=0.01), False]

@@ -135,7 +135,8 @@ def write_measure_first(path: Path, audit: Audit, lang: str) -> None:
     places = [name for name in (*PLACE_COLUMNS, "station_id") if name in wells and wells[name].notna().any()]
     wells = wells.sort_values([*places, "measure_first_worth"], ascending=[True] * len(places) + [False], kind="stable")
     table = wells[[*places, "well_id", "measure_first", "measure_first_worth"]]
-    is_useful = {"annual_fuel_kg": (wells["energy_source"] == "diesel").any(), "annual_hours": False}
+    has_diesel = (wells["energy_source"] == "diesel").any()
+    is_useful = {"annual_fuel_kg": has_diesel, "grid_distance_m": has_diesel, "annual_hours": False}
     table = table.assign(**{name: np.nan for name in FURTHER_READINGS if is_useful.get(name, True)})
     notes = [say(f"advice.{each}", lang) for each in ("how_to_measure", "hand_back", "worth_means")]
     sheets = [

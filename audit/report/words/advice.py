@@ -28,6 +28,11 @@ class Advice:
     def _lacks(self, column: str) -> bool:
         return formats.is_blank(self.result.get(column))
 
+    def _chance(self, column: str) -> str:
+        figure = formats.chance(self.result[column])
+        wording = {">": "chance_over", "<": "chance_under"}.get(figure[0], "chance_about")
+        return say(f"advice.{wording}", self.lang, percent=figure.lstrip("<>"))
+
     def _no_advice(self) -> str:
         result = self.result
         reasons = {
@@ -54,12 +59,16 @@ class Advice:
     def _package(self) -> Iterator[str]:
         result = self.result
         work = formats.named_codes(result["measures"], "measures", self.lang)
-        yield self._say("advice.package", work=work, chance=formats.chance(result["chance_it_pays_pct"]))
+        yield self._say("advice.package", work=work, chance=self._chance("chance_it_pays_pct"))
         if not 1 / _OTHER_HOURS < result["expected_hours"] / result["hours_used"] < _OTHER_HOURS:
             yield self._say("advice.other_hours")
         fuel = "kg" if result["energy_source"] == "diesel" and "electrify" not in result["measures"] else "kWh"
-        chance = formats.chance(result["chance_of_limit_pct"])
-        yield self._say("advice.reaches" if result["reaches_limit"] else "advice.may_miss", fuel=fuel, chance=chance)
+        outlook = (
+            "reaches" if result["reaches_limit"] else "may_reach" if result["chance_of_limit_pct"] >= 50 else "may_miss"
+        )
+        yield self._say(f"advice.{outlook}", fuel=fuel, chance=self._chance("chance_of_limit_pct"))
+        if "electrify" in result["measures"] and self._lacks("grid_distance_m"):
+            yield self._say("advice.grid_unknown")
         if result["limit_out_of_reach"]:
             yield self._say("advice.limit_out_of_reach")
         if result["flow_after_m3h"] > _MORE_WATER * result["flow_m3h"]:
@@ -72,11 +81,15 @@ class Advice:
             if not self._lacks(column):
                 is_stock = column == "order_model" and not self.audit.settings.retrofit.catalogue
                 yield self._say("advice.order_stock" if is_stock else f"advice.{column}")
+        if not self._lacks("order_head_m") and self._lacks("order_model"):
+            yield self._say("advice.no_stock_size")
 
     def _why(self) -> Iterator[str]:
         result = self.result
         if result["selected"]:
             yield self._say("report.funded")
+        if result["retest_first"]:
+            yield self._say("report.to_do_retest")
         yield self._say(
             f"advice.{result['why']}",
             other=formats.named_codes(result["next_measures"], "measures", self.lang),
@@ -90,3 +103,5 @@ class Advice:
         if not self._lacks("measure_first"):
             readings = (say(f"advice.read_{name}", self.lang) for name in self.result["measure_first"].split(";"))
             yield self._say("advice.measure_first", readings=("；" if self.lang == "zh" else "; ").join(readings))
+            if self.result["measure_first_worth"] > 0:
+                yield self._say("advice.measuring_is_worth")

@@ -78,10 +78,14 @@ def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
     yield say("retrofit.programme", lang, money=money, **figures)
     if len(saving):
         yield say("retrofit.interval", lang, low=plan.saving_low, high=plan.saving_high, money=money)
+    elif plan.budget:
+        yield say("retrofit.nothing_funded", lang)
+    if audit.adviser and audit.settings.retrofit.track_record:
+        yield say("retrofit.track_record", lang, share=audit.adviser.terms.track_record)
     if (assumed := saving[results["use_assumed"]].sum()) > _MUCH_ON_ASSUMED_USE * saving.sum() > 0:
         yield say("retrofit.on_assumed_use", lang, share=assumed / saving.sum())
     gap = (plan.bound - plan.value) / abs(plan.bound) if plan.bound else 0
-    yield say(f"retrofit.bound_{objective}", lang, value=plan.value, bound=plan.bound, gap=gap)
+    yield say(f"retrofit.bound_{objective}", lang, value=plan.value, bound=plan.bound, gap=gap, money=money)
     if plan.ran_out_of_time:
         yield say("retrofit.ran_out_of_time", lang)
     if plan.price_of_forcing is not None:

@@ -85,9 +85,9 @@ def chance(percent: float) -> str:
     """A few dozen plants cannot show a certainty, nor a finer figure.
 
     >>> chance(100), chance(82.8), chance(1.6)
-    ('>95', '85', '<5')
+    ('>95', '80', '<5')
     """
-    return ">95" if percent > 95 else "<5" if percent < 5 else f"{5 * round(percent / 5):.0f}"
+    return ">95" if percent > 95 else "<5" if percent < 5 else f"{5 * (percent // 5):.0f}"
 
 
 def label(name: str, lang: str) -> str:

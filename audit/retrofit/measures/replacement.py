@@ -28,7 +28,7 @@ _LEAST_SHARE_SERVED = 0.5  # of the plants, by a catalogue
 _USUAL_CASING_MM, _MOST_FLOW_IN_IT_M3H = 200, 90
 _USUAL_MOTOR_EFFICIENCY = 0.8
 _STOCK_SHORTFALL = 0.02  # further, for a well pump in a size that the stock lacks
-_MADE_FOR_SHARE = 1.08  # of the least flow wanted
+_MADE_FOR_SHARE, _MORE_HEAD = 1.08, 1.1  # of the least flow wanted; of a head that would not do
 _GOOD_PIPE_AND_CABLE = 0.95
 _NONE = -1
 
@@ -44,8 +44,16 @@ def _replace(works: Works, site: Site) -> Works:
     offered_head, offered_efficiency = offer.curves(family)
     made_head, made_efficiency = _made_to_measure(works, site)
     if offer.is_catalogue:  # the bureau buys nothing else
-        is_served = is_on_offer.mean(axis=1, keepdims=True) >= _LEAST_SHARE_SERVED
-        made_head = made_head.stretched(1, np.where(is_served, FLOAT(1), np.nan))
+        can_be_had = is_on_offer.mean(axis=1, keepdims=True) >= _LEAST_SHARE_SERVED
+    else:
+        stages = stages + (
+            _would_starve(offered_head.stretched(1, stages), works, site) & (stages < offer.most_stages[family])
+        )
+        can_be_had = ~(
+            (works.pump_type == PumpType.SUBMERSIBLE) & (column(site.record.casing_mm) < offer.bore_mm.min())
+        )
+    made_head = made_head.stretched(1, np.where(_would_starve(made_head, works, site), FLOAT(_MORE_HEAD), FLOAT(1)))
+    made_head = made_head.stretched(1, np.where(can_be_had, FLOAT(1), np.nan))
 
     def either_curve(offered: Quadratic, made: Quadratic) -> Quadratic:
         return Quadratic(*(np.where(is_on_offer, one, other) for one, other in zip(offered, made, strict=True)))
@@ -62,6 +70,13 @@ def _replace(works: Works, site: Site) -> Works:
         model=model,
         price=np.where(is_on_offer, offer.price[family], np.nan),
     )
+
+
+def _would_starve(head: Quadratic, works: Works, site: Site) -> np.ndarray:
+    """The wells at which it would leave too many plants short at low water."""
+    late_m3h = works.least_late_m3h
+    is_short = head(late_m3h) < works.system(late_m3h) + works.season_fall_m
+    return 100 * is_short.mean(axis=1, keepdims=True) > site.settings.retrofit.most_chance_of_starving_pct
 
 
 def _choose(works: Works, site: Site) -> tuple[np.ndarray, np.ndarray]:

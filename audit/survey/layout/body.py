@@ -81,7 +81,9 @@ def find_body(grid: Grid, header: Header, used: dict[int, str], headings: Headin
         elif name := _section_name(row, identifiers, position in wide):
             body.sections[position] = name
             is_well[position] = False
-        elif _is_remark(row, used, identifiers, has_figure, position in wide) or _is_a_pair(row, headings):
+        elif _is_remark(row, used, identifiers, has_figure, position in wide) or (
+            _is_a_pair(row, headings) and not (identifiers and is_unit(row[identifiers[0]]))
+        ):
             body.remarks.append(position)
             is_well[position] = False
     body.wells = np.flatnonzero(is_well)

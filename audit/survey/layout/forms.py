@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from audit.core.table import CHOICE_COLUMNS
+from audit.core.table import CHOICE_COLUMNS, MEASURED_COLUMNS
 from audit.survey.layout.header import holds_pairs, is_label
 from audit.survey.meaning.headings import Headings
 from audit.survey.meaning.phrases import phrases
 from audit.survey.meaning.remarks import named_values
 from audit.survey.meaning.steps import WORD_COLUMNS
-from audit.survey.meaning.values import choice_in, is_quantity
+from audit.survey.meaning.values import choice_in, is_quantity, parse_free_discharge
 from instruments.notation.figures import is_blank
 from instruments.notation.units import is_unit
 from instruments.tables.grid import Grid
@@ -160,6 +160,11 @@ class Harvester:
     def _take_inline(self, cell: Cell) -> None:
         self.found.texts.append(cell.text)
         for label, value in named_values(cell.text):
+            is_of_a_figure = self.headings.meaning([label]).column in MEASURED_COLUMNS
+            if is_of_a_figure and not (
+                re.search(r"[\d一两二三四五六七八九十半]", value) or parse_free_discharge(value)
+            ):
+                continue  # a title, such as "Diesel pump set: test sheet"
             self.found.fields.append(Field(_parts(self._section, label), cell._replace(text=value), is_inline=True))
 
     def _take_below(self, labels: list[Cell], values: list[Cell]) -> None:

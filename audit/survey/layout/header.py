@@ -19,8 +19,9 @@ _TELLING_UNITS = ("gpm", "kw", "kwh", "psi", "hp")  # American sheets use these 
 _MOST_HEADING_ROWS = 3  # above or below the main one
 REMARK = re.compile(
     r"填表|填报|制表|审核|复核|审查|负责人|签字|签名|盖章|第.{1,4}页|续表|^(注|备注|说明|附注)\s*\d*[:：.、]?|[:：]"
-    r"|^(#|notes?\b|source\b|signed|signature|prepared|checked|page \d|generated|exported|end of)|\brows?\b"
+    r"|^(#|notes?\b|source\b|signed|signature|prepared|checked|page \d|generated|exported|end of)|\brows?\b(?!-)"
 )
+_A_NAME_OR_DATE = re.compile(r"[A-Za-z]+[-_]\d\d+|\d+年\d+月\d+[日号]")  # though Hs and 日 are words of headings
 FIGURE = r"^\s*[-+约~≈]?\s*[\d０-９.,]"
 
 
@@ -42,7 +43,7 @@ class Header:
 
 
 def is_label(text: str, headings: Headings) -> bool:
-    return not is_quantity(text) and headings.meaning([text]).is_clear
+    return not is_quantity(text) and not _A_NAME_OR_DATE.fullmatch(text) and headings.meaning([text]).is_clear
 
 
 def recognised(texts: list[str], headings: Headings) -> int:
@@ -154,6 +155,8 @@ def _is_figure(text: str) -> bool:
 def _is_upper_heading(row: list[str], main: list[str], headings: Headings) -> bool:
     texts = [text for text in row if text]
     is_remark = any(REMARK.search(fold(text)) and not is_label(text, headings) for text in texts)
+    if sum(bool(re.search(r"[^\d\s]\s*[:：]\s*\S", text)) for text in texts) > len(texts) / 2:
+        return False  # the particulars above a table, each with its value
     is_remark = is_remark or any(re.search("[:：]", text) for text in texts)
     if holds_pairs(row, headings) or ((is_remark or any(map(_is_figure, texts))) and not _score(row, headings)):
         return False

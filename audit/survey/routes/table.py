@@ -52,12 +52,14 @@ def _circle_m2(diameter_mm: Numeric) -> Numeric:
 def _between_gauges(
     inlet_pressure_kpa: Numeric,
     outlet_pressure_kpa: Numeric,
-    gauge_gap_m: Numeric = 0,
+    gauge_gap_m: Numeric = NAN,
+    outlet_height_m: Numeric = NAN,
     dynamic_level_m: Numeric = NAN,
     suction_lift_m: Numeric = NAN,
 ) -> Numeric:
     has_no_level = np.isnan(either(dynamic_level_m, suction_lift_m))
-    return _only(has_no_level, pressure_head_m(outlet_pressure_kpa - inlet_pressure_kpa) + gauge_gap_m)
+    gap_m = either(gauge_gap_m, outlet_height_m, 0)  # with no level, the outlet's height is above the other gauge
+    return _only(has_no_level, pressure_head_m(outlet_pressure_kpa - inlet_pressure_kpa) + gap_m)
 
 
 TIME = [
