@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from instruments.connection import Setup
 from instruments.errors import InstrumentError, NoValue
 from instruments.line import Format, Line
 from instruments.protocols import modbus, text, utility
 
 BAUDRATES = (9600, 2400, 19200, 4800, 1200, 38400, 115200)
 _MODBUS_S, _UTILITY_S = 0.15, 0.6
+_REGISTERS_SHOWN, _REST_S = 12, 0.07
 _USUAL_FORMS = 7  # only at these is every address tried, or a search would take minutes
 
 
@@ -104,3 +106,20 @@ def probe(
         has_opened = True
         line.exchanges.clear()
     return found, heard_noise
+
+
+def look_at_registers(line: Line, setup: Setup, start: int) -> bytes:
+    """`_REGISTERS_SHOWN` of them, or two from a meter that refuses so many. Raises `NoValue`."""
+    framing = setup.framings[0]
+
+    def ask(count: int) -> bytes:
+        read = modbus.Read(int(setup.address or 1), setup.kind.function, start, count)
+        parse = partial(modbus.parse, read=read, framing=framing)
+        return line.ask(modbus.request(read, framing), parse, setup.form, setup.timeout_s, _REST_S)
+
+    try:
+        return ask(_REGISTERS_SHOWN)
+    except NoValue as failure:
+        if not failure.status.startswith("exception"):
+            raise
+    return ask(2)

@@ -33,4 +33,9 @@ def run_test(
         file, analyses = "", analyse_test(test, None, settings, NAMELESS)
     else:
         file, analyses = str(test), analyse_file(test, settings, rig, window)
+    return judge_analyses(analyses, settings, file, progress)
+
+
+def judge_analyses(analyses: list[Analysis], settings: Settings, file: str = "", progress: Progress = silent) -> Tested:
+    """Also of a test that is still being logged."""
     return Tested(analyses, assess(combine(as_surveys(analyses, file)), settings, progress=progress))

@@ -96,17 +96,29 @@ def log(
         write_and_tell(run_test(out, settings).audit, report, lang, "all")
 
 
-def _print_readings(frame: "pd.DataFrame") -> None:
+_file_option = click.option(
+    "--out", type=Path, metavar="FILE.csv", help="写成 Excel 能直接打开的文件 / Write a file that Excel opens"
+)
+
+
+def _print_readings(frame: "pd.DataFrame", out: Path | None) -> None:
+    from audit.core.files import replacing
     from audit.report.sheets.csvfile import print_readings
 
-    sys.stdout.flush()
-    print_readings(frame, sys.stdout)
+    if out is None:
+        sys.stdout.flush()
+        print_readings(frame, sys.stdout)
+        return
+    # Excel needs the byte-order mark to know UTF-8, and a space in a time to know it for one.
+    with replacing(out) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
+        print_readings(frame, stream, before_the_clock=" ")
 
 
 @click.command(short_help="把测试文件导出为 CSV / Print a test's readings as CSV")
 @click.argument("file", metavar="TEST.sqlite", type=Path)
+@_file_option
 @options.lang_option
-def export(file: Path, lang: str) -> None:
+def export(file: Path, out: Path | None, lang: str) -> None:
     """输出全部读数及其状态；记录过程中也可以运行。
 
     Print every reading with its status, also while it is being logged.
@@ -114,7 +126,7 @@ def export(file: Path, lang: str) -> None:
     from instruments.store import TestFile
 
     with TestFile(file) as store:
-        _print_readings(store.readings())
+        _print_readings(store.readings(), out)
 
 
 @click.command(short_help="读取水位记录仪的文件 / Print a logger's file as CSV")
@@ -125,9 +137,16 @@ def export(file: Path, lang: str) -> None:
 @click.option(
     "--map", "mappings", multiple=True, metavar='"HEADING=quantity"', help="普通表格的各列 / Columns of a plain table"
 )
+@_file_option
 @options.lang_option
 def logger(
-    file: Path, baro: Path | None, channel: str | None, date_order: str | None, mappings: tuple[str, ...], lang: str
+    file: Path,
+    baro: Path | None,
+    channel: str | None,
+    date_order: str | None,
+    mappings: tuple[str, ...],
+    out: Path | None,
+    lang: str,
 ) -> None:
     """读取 Solinst、Diver、HOBO、TOA5 或普通表格，可作气压补偿。
 
@@ -143,7 +162,7 @@ def logger(
     frame, notes = read_log(validate(Logger, tables, "pumpaudit logger"))
     for note in notes:
         click.echo(printable(worded(note).text(lang)), err=True)
-    _print_readings(frame)
+    _print_readings(frame, out)
 
 
 @click.command("test", short_help="由现场测试生成报告 / Report on a field test")
@@ -177,20 +196,15 @@ def report_test(
     """
     from audit.api.fieldtests import run_test
     from audit.fieldtest.rig import load_rig
+    from audit.report.words.checklist import checklist_lines, checklists
     from audit.report.words.readings import outcome_line
 
     settings, rig = options.chosen_settings(**flags), load_rig(rig_file) if rig_file else None
     with options.progress_bar(lang) as progress:
         tested = run_test(file, settings, rig, (start, end), progress)
     write_and_tell(tested.audit, out, lang, "all", csv_only)
-    for note in tested.analyses[0].log.notes:
-        click.echo(printable(note.text(lang)), err=True)
-    for analysis in tested.analyses:
-        click.echo(
-            printable(
-                "\n  ".join([outcome_line(analysis, lang), *(remark.text(lang) for _, remark in analysis.remarks)])
-            )
-        )
+    for analysis, checklist in zip(tested.analyses, checklists(tested.analyses, tested.audit, lang), strict=True):
+        click.echo(printable("\n  ".join([outcome_line(analysis, lang), *checklist_lines(checklist, lang)])))
 
 
 COMMANDS = [devices, probe, log, export, logger, report_test]

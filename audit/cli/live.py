@@ -44,7 +44,7 @@ def watch(recorder: "Recorder", duration_s: float | None, settings: "Settings", 
         finally:
             done.set()
             view.join()
-    click.echo(_view(recorder, settings, lang), err=True)
+    click.echo(_view(recorder, settings, lang, is_logging=False), err=True)
 
 
 @contextlib.contextmanager
@@ -58,12 +58,15 @@ def _stopping_on_signals(stop: threading.Event) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _view(recorder: "Recorder", settings: "Settings", lang: str) -> str:
+def _view(recorder: "Recorder", settings: "Settings", lang: str, is_logging: bool = True) -> str:
     from rich.cells import set_cell_size
 
+    from audit.api.fieldtests import judge_analyses
+    from audit.report.words.checklist import checklist_lines, checklists
     from audit.report.words.readings import outcome_line, reading_row
+    from instruments.profile import DETAILS
 
-    rows = (reading_row(reading, lang) for reading in recorder.latest.values())
+    rows = (reading_row(reading, lang) for reading in recorder.latest.values() if reading.quantity not in DETAILS)
     lines = [
         "".join(set_cell_size(cell, width) for cell, width in zip(row[:3], (20, 30, 14), strict=True)) + row[3]
         for row in rows
@@ -73,4 +76,8 @@ def _view(recorder: "Recorder", settings: "Settings", lang: str) -> str:
             say("instruments.cannot_open", lang, port=port, reason=reason)
             for port, reason in recorder.port_errors.items()
         ]
-    return printable("\n".join([*lines, *(outcome_line(each, lang) for each in recorder.so_far(settings))]))
+    if analyses := recorder.so_far(settings):
+        listed = checklists(analyses, judge_analyses(analyses, settings).audit, lang, is_logging=is_logging)
+        for analysis, checklist in zip(analyses, listed, strict=True):
+            lines += [outcome_line(analysis, lang), *checklist_lines(checklist, lang)]
+    return printable("\n".join(lines))

@@ -30,7 +30,7 @@ NUMBER_COLUMNS = (
     *("motor_rated_kw", "motor_rated_efficiency_pct", "cable_length_m", "cable_section_mm2"),
     *("pipe_diameter_mm", "pipe_length_m", "well_depth_m", "well_diameter_mm", "well_yield_m3h", "built_year"),
     *("stated_efficiency_pct", "stated_unit_energy", "efficiency_uncertainty_pct", "running_time_pct"),
-    *("test_order", "grid_distance_m"),
+    *("test_order", "grid_distance_m", "current_unbalance_pct", "voltage_unbalance_pct"),
 )
 COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, *NUMBER_COLUMNS)
 # What a test measures. A verdict rests on these, so nothing about them is guessed.

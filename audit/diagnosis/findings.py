@@ -21,6 +21,7 @@ PIPE_SHARE, PIPE_M = 0.15, 0.5  # of the pump's head
 VALVE_SHARE, VALVE_M = 0.10, 1
 DRAWDOWN_SHARE, DRAWDOWN_M = 0.30, 10  # of the lift
 LOW_POWER_FACTOR = 0.70
+CURRENT_UNBALANCE_PCT, VOLTAGE_UNBALANCE_PCT = 10, 3
 ALL_BUT_CERTAIN, SHOWN, LIKELY = 0.97, 0.75, 0.35  # the shares of a well's plausible plants that must have a fault
 
 
@@ -50,6 +51,8 @@ def signs(plant: Plant) -> dict[str, np.ndarray]:
         "poor_belt_drive": plant.transmission == Transmission.FLAT_BELT,
         "low_power_factor": plant.power_factor < LOW_POWER_FACTOR,
         "thirsty_engine": is_thirsty,
+        "phase_unbalance": (plant.current_unbalance_pct > CURRENT_UNBALANCE_PCT)
+        | (plant.voltage_unbalance_pct > VOLTAGE_UNBALANCE_PCT),
     }
 
 

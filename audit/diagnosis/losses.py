@@ -43,6 +43,7 @@ def evidence(plant: Plant) -> dict[str, float]:
         "pump": plant.pump_efficiency,
         "attainable": plant.attainable,
         "power_factor": plant.power_factor,
+        "unbalance": np.fmax(plant.current_unbalance_pct, plant.voltage_unbalance_pct),
         "rated_head_m": plant.rated_head_m,
         "needed_m": plant.lift_m + plant.pipe_loss_m,
         "head_m": plant.head_m,

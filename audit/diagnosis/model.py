@@ -114,6 +114,8 @@ def model_plants(tests: pd.DataFrame, measured: Measured, equipment: Equipment) 
         needed_length_m=pipe.needed_length_m,
         material=pipe.material,
         power_factor=supply.power_factor,
+        current_unbalance_pct=rows.given("current_unbalance_pct"),
+        voltage_unbalance_pct=rows.given("voltage_unbalance_pct"),
         well_depth_m=either(rows.given("well_depth_m"), _WELL_DEPTH_PER_LEVEL * rows.water_depth_m),
         yield_m3h=rows.given("well_yield_m3h"),
         has_motor_size=known(equipment.motor_kw),

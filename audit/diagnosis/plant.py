@@ -39,6 +39,8 @@ class Plant(Arrays):
     needed_length_m: np.ndarray
     material: np.ndarray
     power_factor: np.ndarray
+    current_unbalance_pct: np.ndarray
+    voltage_unbalance_pct: np.ndarray
     well_depth_m: np.ndarray
     yield_m3h: np.ndarray
     has_motor_size: np.ndarray

@@ -13,6 +13,7 @@ from audit.physics import field_methods as formulas
 from audit.physics.energy import pressure_head_m, three_phase_power_kw
 
 _STOPWATCH_S, _GAUGE_M = 0.3, 0.002
+_PRESSURE_GAUGE = 0.04  # class 1.6 or 2.5, read at about half its scale
 # Those that may be zero. Every other input must be above it.
 _FROM_ZERO = ("start_m3", "start_kwh", "end_kg", "pressure_kpa", "depth_m")
 
@@ -102,6 +103,15 @@ def air_line(line_length_m: float, pressure_kpa: float) -> HandResult:
     )
 
 
+def gauge(pressure_kpa: float) -> HandResult:
+    """At the outlet, after the valve."""
+    return HandResult("outlet_pressure_kpa", pressure_kpa, _PRESSURE_GAUGE)
+
+
+def valve_gauge(pressure_kpa: float) -> HandResult:
+    return HandResult("pressure_before_valve_kpa", pressure_kpa, _PRESSURE_GAUGE)
+
+
 def meter_pulses(
     count: float, constant_per_kwh: float, time_s: float, ct_ratio: float, pt_ratio: float = 1
 ) -> HandResult:
@@ -163,7 +173,8 @@ METHODS: dict[str, Callable[..., HandResult]] = {
     method.__name__: method
     for method in (
         *(tank, water_meter, v_notch, rectangular_weir, full_width_weir, trapezoidal_weir, orifice, trajectory),
-        *(tape, air_line, meter_pulses, meter_disc, meter_dial, clamp, fuel_weight, fuel_volume),
+        *(tape, air_line, gauge, valve_gauge),
+        *(meter_pulses, meter_disc, meter_dial, clamp, fuel_weight, fuel_volume),
     )
 }
 

@@ -12,8 +12,11 @@ from audit.core.notes import Notes
 from audit.core.table import Flag, SheetReading, Survey
 from audit.core.wording import InputError, Message
 from audit.fieldtest import uncertainty
-from audit.fieldtest.analysis import Analysis, analyse
+from audit.fieldtest.analyse import analyse
+from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.channels import build_log
+from audit.fieldtest.checks.setup import check_nameplate
+from audit.fieldtest.remarks import remark
 from audit.fieldtest.rig import Rig, load_rig, ratio_of, stored_rig, with_window
 from audit.physics import energy
 from audit.settings import Settings
@@ -36,16 +39,17 @@ def load_test(path: Path, rig: Rig | None = None) -> tuple[Rig, pd.DataFrame | N
         return rig, None, []
     with TestFile(path) as store:
         rig, readings = rig or latest_rig(store), store.readings()
+        readings.attrs["utc_offset_s"] = store.utc_offset_s
         notes = [Message("field.clock_jumped", jump=jump) for jump in store.clock_jumps()[:3]]
         runs = [
             (pd.Timestamp(since + store.utc_offset_s, unit="s").floor("ms"), stored_rig(text, path))
             for since, is_logging, text in store.rigs()
             if is_logging
         ]
-    return rig, readings, notes + _correct_ratios(readings, runs, rig)
+    return rig, readings, notes + correct_ratios(readings, runs, rig)
 
 
-def _correct_ratios(readings: pd.DataFrame, runs: list[tuple[pd.Timestamp, Rig]], rig: Rig) -> list[Message]:
+def correct_ratios(readings: pd.DataFrame, runs: list[tuple[pd.Timestamp, Rig]], rig: Rig) -> list[Message]:
     """A CT ratio that was forgotten while logging can be given afterwards."""
     notes = []
     for (since, logged_with), (until, _) in zip(runs, [*runs[1:], (pd.Timestamp.max, rig)], strict=True):
@@ -73,13 +77,10 @@ def analyse_test(
     files = [read_log(logger) for logger in rig.loggers]
     log = build_log(rig, readings, [frame for frame, _ in files])
     log.notes += [*(notes or ()), *(worded(note) for _, own in files for note in own)]
-    named = (
-        *rig.pumps,
-        *(each.pump for each in rig.instruments),
-        *(each.pump for each in rig.hand),
-        *log.pumps.values(),
-    )
-    pumps: list[str | None] = [pump for pump in dict.fromkeys(named) if pump]
+    for logger, (_, own) in zip(rig.loggers, files, strict=True):
+        if logger.tape_depth_m is None and any(note.code == "from_a_datum" for note in own):
+            log.remarks.append((logger.pump, remark("doubtful", "level_from_a_datum", file=logger.file.name)))
+    pumps: list[str | None] = [*rig.pump_names]
     if len(pumps) > 1 and (
         shared := [quantity for pump, quantity, _ in log.series if pump is None and quantity in _OF_ONE_PUMP]
     ):
@@ -102,8 +103,15 @@ def _add_uncertainty(analysis: Analysis, settings: Settings) -> None:
     with np.errstate(invalid="ignore", divide="ignore"):
         measured = measure(pd.DataFrame([analysis.row]), settings.factors.diesel_density_kg_l, Notes())
         unit_energy = energy.unit_energy(measured.energy_per_h, measured.flow_m3h, measured.lift_m)
-    if measured.is_estimate[0] or not (
-        min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf
+    if not analysis.is_void and {"pump_model", "rated_flow_m3h", "rated_head_m", "motor_rated_kw"} & set(analysis.row):
+        figures = measured.flow_m3h[0], measured.lift_m[0], measured.power_kw[0]
+        remarks = list(check_nameplate(analysis.row, *figures))
+        if remarks or np.isfinite(unit_energy[0]):
+            analysis.checked("nameplate", remarks)
+    if (
+        analysis.is_void
+        or measured.is_estimate[0]
+        or not (min(measured.flow_m3h[0], measured.lift_m[0]) > 0 and 0 < unit_energy[0] < np.inf)
     ):
         return
     is_diesel = bool(measured.is_diesel[0])
@@ -131,7 +139,7 @@ def as_surveys(analyses: list[Analysis], file: str) -> list[Survey]:
         row: dict[str, Any] = analysis.row | {"source_row": number}
         if "test_date" in row:
             row["test_date"] = np.datetime64(pd.Timestamp(row["test_date"]), "s")
-        flags = [Flag(remark.key, severity, np.array([0]), "", remark.values) for severity, remark in analysis.remarks]
+        flags = [Flag(each.key, severity, np.array([0]), "", each.values) for severity, each in analysis.remarks]
         sheet = SheetReading(file, analysis.pump or "", notes=tuple(analysis.log.notes), field_test=analysis)
         surveys.append(Survey(pd.DataFrame([row]), flags, [sheet]))
     return surveys

@@ -3,6 +3,7 @@
 import datetime
 import json
 import math
+import os
 import re
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -10,7 +11,7 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field, ValidationInfo, create_model, field_validator, model_validator
 
 from audit.core.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
-from audit.core.tomlfile import Strict, beside_the_file, read_toml, validate
+from audit.core.tomlfile import NamedPath, Strict, beside_the_file, read_toml, validate
 from audit.core.wording import InputError
 from audit.fieldtest import hand
 from instruments import rig as declared
@@ -42,11 +43,17 @@ class Logger(declared.Logger):
         return path and beside_the_file(path, info).absolute()
 
 
-class ByHand(Strict):
+class Photo(Strict):
+    file: NamedPath
+    shows: Literal["nameplate", "set_up", "other"] = "other"
+
+
+class ByHand(Strict, declared.Calibrated):
     model_config = ConfigDict(extra="allow")
 
     method: str
     pump: str | None = None
+    time: Moment | None = None
     at_rest: bool = False  # a level taken before the pump started
     accuracy_pct: float | None = Field(None, ge=0, le=50)
 
@@ -78,6 +85,8 @@ class Rig(Strict):
     hand: list[ByHand] = Field(default_factory=list)
     loggers: list[Logger] = Field(default_factory=list)
     window: Window = Field(default_factory=lambda: Window())
+    photos: list[Photo] = Field(default_factory=list)
+    simulated_fault: Literal[simulator.FAULTS] | None = None  # type: ignore[valid-type]
 
     @field_validator("instruments")
     @classmethod
@@ -90,11 +99,29 @@ class Rig(Strict):
         return {name: value for table in tables if table for name, value in table if value is not None}
 
     @property
+    def pump_names(self) -> list[str]:
+        """The units of a station; none for a well."""
+        columns = (column for logger in self.loggers for column in logger.columns.values())
+        owned: list[Any] = [*self.instruments, *self.hand, *self.loggers, *columns]
+        owners = (each.pump for each in owned)
+        return [name for name in dict.fromkeys((*self.pumps, *owners)) if name]
+
+    @property
     def is_simulated(self) -> bool:
         return any(each.port == simulator.PORT for each in self.instruments)
 
-    def to_json(self) -> str:
-        return self.model_dump_json(exclude_defaults=True)
+    def tables(self, folder: Path | None = None) -> dict[str, Any]:
+        """As a file holds them. Files in or beside `folder` are named from it, so that all can be moved together."""
+        tables = self.model_dump(mode="json", exclude_defaults=True)
+        for table in (*tables.get("loggers", ()), *tables.get("photos", ())):
+            for key in {"file", "baro"} & set(table):
+                path = Path(os.path.abspath(table[key]))
+                is_near = folder and path.is_relative_to(Path(os.path.abspath(folder)).parent)
+                table[key] = Path(os.path.relpath(path, folder) if is_near else path).as_posix()
+        return tables
+
+    def to_json(self, folder: Path | None = None) -> str:
+        return json.dumps(self.tables(folder), ensure_ascii=False)
 
 
 def load_rig(path: str | Path) -> Rig:
@@ -103,7 +130,7 @@ def load_rig(path: str | Path) -> Rig:
 
 def stored_rig(text: str, file: Path) -> Rig:
     try:
-        return validate(Rig, json.loads(text), str(file))
+        return validate(Rig, json.loads(text), str(file), file.parent)
     except json.JSONDecodeError:
         raise InputError("instruments.not_a_test", file=str(file)) from None
 

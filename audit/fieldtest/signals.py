@@ -9,6 +9,7 @@ from scipy import special
 
 _BATCHES = 10
 _SPIKE_DEVIATIONS, _LEAST_SPIKE = 5.0, 0.04
+_POURING_S, _POURING_DEVIATIONS, _ROUGH_ERROR = 20, 4, 0.03
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,16 @@ class Series:
     def interval_s(self) -> float:
         return float(np.median(np.diff(self.seconds))) if len(self.seconds) > 1 else 0.0
 
+    def distance_s(self, seconds: np.ndarray) -> np.ndarray:
+        """To the nearest reading."""
+        after = np.minimum(np.searchsorted(self.seconds, seconds), len(self.seconds) - 1)
+        before = np.maximum(after - 1, 0)
+        return np.minimum(np.abs(self.seconds[after] - seconds), np.abs(self.seconds[before] - seconds))
+
     def at(self, seconds: np.ndarray) -> np.ndarray:
         """Interpolated; NaN where no reading is near."""
-        after = np.minimum(np.searchsorted(self.seconds, seconds), len(self.seconds) - 1)
-        distance = np.minimum(
-            np.abs(self.seconds[after] - seconds), np.abs(self.seconds[np.maximum(after - 1, 0)] - seconds)
-        )
-        return np.where(
-            distance <= max(0.9 * self.interval_s, 3), np.interp(seconds, self.seconds, self.values), np.nan
-        )
+        is_near = self.distance_s(seconds) <= max(0.9 * self.interval_s, 3)
+        return np.where(is_near, np.interp(seconds, self.seconds, self.values), np.nan)
 
 
 class Estimate(NamedTuple):
@@ -109,6 +111,28 @@ def counter_rate(counter: Series) -> Estimate | None:
     return Estimate(rate, 0.0, rate * unresolved * np.sqrt(1 + breaks), breaks)
 
 
+def _is_poured_into(tank: Series, smooth: np.ndarray) -> np.ndarray:
+    """On a shaking scale no single step shows it, but the mass of a draining tank never rises for long."""
+    lag = int(np.clip(_POURING_S / max(tank.interval_s, 1e-9), 1, 60))
+    if len(smooth) <= lag:
+        return np.zeros(len(smooth), bool)
+    steps = np.abs(np.diff(tank.values))
+    least_kg = max(
+        _POURING_DEVIATIONS * robust_deviation(np.diff(tank.values)), 2.5 * steps[steps > 0].min(initial=np.inf)
+    )
+    rises = smooth[lag:] - smooth[:-lag] > least_kg
+    return np.convolve(rises, np.ones(lag + 1)) > 0
+
+
+def _readings_for_a_slope(tank: Series) -> int:
+    """How many give the rate to within `_ROUGH_ERROR`: a slope over n of them errs by σ·√(12/n³) for each step."""
+    whole = draining_rate(tank)
+    if not whole or whole.value <= 0:
+        return 40
+    shaking_kg, step_kg = robust_deviation(np.diff(tank.values)) / np.sqrt(2), whole.value / 3600 * tank.interval_s
+    return max(40, int((12 * (shaking_kg / (_ROUGH_ERROR * step_kg)) ** 2) ** (1 / 3)))
+
+
 def _tank_stretches(tank: Series) -> list[Series]:
     """Between refills, without the readings taken while the tank was leant on or poured into."""
     smooth = pd.Series(tank.values).rolling(5, center=True, min_periods=1).median().to_numpy()
@@ -120,10 +144,12 @@ def _tank_stretches(tank: Series) -> list[Series]:
         2.5 * np.quantile(np.abs(steps), 0.8),
         1.5 * np.abs(steps[steps < 0]).min(initial=np.inf if (steps < 0).any() else 0),
     )
-    is_sound = np.abs(tank.values - smooth) <= jolt
+    is_poured = _is_poured_into(tank, smooth)
+    is_sound = (np.abs(tank.values - smooth) <= jolt) & ~is_poured
     seconds, values = tank.seconds[is_sound], tank.values[is_sound]
     allowed = jolt + 2 * usual * np.diff(seconds) / max(tank.interval_s, 1e-9)
-    cuts = np.flatnonzero((np.diff(values) > jolt) | (np.diff(values) < -allowed)) + 1
+    follows_pouring = np.diff(np.cumsum(is_poured)[is_sound]) > 0
+    cuts = np.flatnonzero((np.diff(values) > jolt) | (np.diff(values) < -allowed) | follows_pouring) + 1
     return [
         Series(tank.source, *pair)
         for pair in zip(np.split(seconds, cuts), np.split(values, cuts), strict=True)
@@ -148,14 +174,24 @@ def draining_rate(tank: Series) -> Estimate | None:
     )
 
 
+def total_rate(series: Series, is_tank: bool) -> Estimate | None:
+    return draining_rate(series) if is_tank else counter_rate(series)
+
+
 def running_rate(series: Series, is_tank: bool) -> Series | None:
     """A counter or a tank as a rate against time, rough but good enough to find the steady run by."""
     if len(series.values) < 2:
         return None
     if is_tank:
-        pieces = np.array_split(np.arange(len(series.values)), int(np.clip(len(series.values) // 40, 1, 200)))
+        count = int(np.clip(len(series.values) // _readings_for_a_slope(series), 1, 200))
+        pieces = np.array_split(np.arange(len(series.values)), count)
         fits = [draining_rate(Series("", series.seconds[each], series.values[each])) for each in pieces]
-        rates = np.repeat([fit.value if fit else np.nan for fit in fits], [len(each) for each in pieces])
+        own = pd.Series([fit.value if fit else np.nan for fit in fits])
+        scatter = pd.Series([fit.scatter if fit else np.nan for fit in fits])
+        # What a refill leaves of a piece says little, and its neighbours stand in.
+        is_cut = pd.Series([bool(fit and fit.breaks) for fit in fits]) | (scatter > 1.5 * scatter.median() + 1e-9)
+        own = own.mask(is_cut & ~is_cut.all()).interpolate(limit_direction="both")
+        rates = np.repeat(own.to_numpy(), [len(each) for each in pieces])
     else:
         steps, durations, is_real = counter_steps(series)
         ticks = np.flatnonzero(is_real & (steps > 0))

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from audit.fieldtest.signals import robust_deviation
 
 _MOST_BLOCKS = 600
+_LEAST_GAP_S, _GAP_INTERVALS = 30, 10
 _ASTRAY = 2  # so many blocks in a row are a spike, and not a change
 # A level that would still fall by more than this share of the lift in ten minutes has not settled.
 SETTLED_SHARE, _SETTLED_OVER_S = 0.01, 600
@@ -41,7 +43,25 @@ def running(traces: Sequence[Trace], count: int) -> np.ndarray:
     return is_on
 
 
+def unbroken_runs(seconds: np.ndarray) -> list[slice]:
+    """Between the gaps that a crash or a sleep leaves."""
+    waits = np.diff(seconds)
+    usual_s = np.median(waits) if len(waits) else 0
+    cuts = np.flatnonzero(waits > max(_LEAST_GAP_S, _GAP_INTERVALS * usual_s)) + 1
+    return [slice(start, end) for start, end in pairwise([0, *cuts, len(seconds)])]
+
+
 def steady_stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.ndarray) -> list[Stretch]:
+    """None of them lies over a gap."""
+    return [
+        stretch
+        for run in unbroken_runs(seconds)
+        if is_on[run].any()
+        for stretch in _stretches(seconds[run], [each._replace(values=each.values[run]) for each in traces], is_on[run])
+    ]
+
+
+def _stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.ndarray) -> list[Stretch]:
     """From the end of the log backwards, since a well settles towards the end of each step."""
     size = max(-(-len(seconds) // _MOST_BLOCKS), 5 if len(seconds) >= 40 else 3 if len(seconds) >= 12 else 1)
     padding = -len(seconds) % size
@@ -56,16 +76,13 @@ def steady_stretches(seconds: np.ndarray, traces: Sequence[Trace], is_on: np.nda
     is_usable = np.nanmean(blocks(is_on), axis=1) > 0.5
     noise = np.array([robust_deviation(np.diff(each[~np.isnan(each)])) for each in medians[is_usable].T])
     bands = np.array([trace.band for trace in traces])
-    is_break = starts[1:] - ends[:-1] > max(60, 20 * np.median(np.diff(seconds, append=seconds[-1])))
 
     def fits(block: int, first: int, low: np.ndarray, high: np.ndarray) -> bool:
         low, high = np.fmin(low, medians[block]), np.fmax(high, medians[block])
         allowed = np.minimum(bands * np.abs(high) + 4 * noise, 3 * bands * np.abs(high))
         # Beyond blocks that went astray, it must be back where it was.
         is_back = block == first - 1 or not np.any(np.abs(medians[block] - medians[first]) > allowed / 2)
-        return bool(
-            is_usable[block] and is_back and not is_break[block:first].any() and not np.any(high - low > allowed)
-        )
+        return bool(is_usable[block] and is_back and not np.any(high - low > allowed))
 
     stretches, last = [], len(medians) - 1
     while last >= 0:

@@ -1,165 +1,263 @@
-"""A rig as a form: the well, its instruments, and what is measured by hand."""
+"""A rig as a form: the well or station, its instruments, loggers' files, measurements by hand, and photographs."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
+from audit.core.table import NUMBER_COLUMNS, TEXT_COLUMNS
 from audit.core.wording import InputError, say
 from audit.fieldtest import hand
-from audit.fieldtest.rig import Columns, Instrument, Rig, Window
-from audit.web import forms
+from audit.fieldtest.rig import ByHand, Columns, Instrument, Logger, Photo, Rig, Window
+from audit.web import attachments, entries, forms, own_meter
 from audit.web.forms import Field
 from instruments import simulator
 from instruments.line import available_ports
 from instruments.profile import built_in
 
+Tables = Mapping[str, Any]
 _WELL = (
     "well_id",
-    "township",
-    "village",
+    "test_date",
     "tester",
     "static_level_m",
     "dynamic_level_m",
     "outlet_height_m",
     "outlet_pressure_kpa",
 )
+_PLACE = ("county", "township", "village", "longitude", "latitude")
+_PLATE = ("pump_model", "pump_type", "rated_flow_m3h", "rated_head_m", "motor_rated_kw", "transmission")
+_OUTRIGHT = ("flow_m3h", "input_power_kw", "fuel_kg_h", "net_lift_m")
 _EQUIPMENT = (
-    *(
-        "pump_model",
-        "pump_type",
-        "motor_rated_kw",
-        "transmission",
-        "pipe_material",
-        "pipe_diameter_mm",
-        "pipe_length_m",
-    ),
-    *("annual_hours", "flow_m3h", "input_power_kw", "fuel_kg_h", "net_lift_m", "station_id", "station_head_m"),
+    *(*_PLATE, "pipe_material", "pipe_diameter_mm", "pipe_length_m", "pressure_before_valve_kpa"),
+    *("irrigation_method", "annual_hours", "annual_energy_kwh", *_OUTRIGHT),
+)
+_STATION = ("station_id", "station_head_m")
+_UNIT = (*_PLATE, "annual_hours", *_OUTRIGHT)
+_OTHER = tuple(
+    name
+    for name in ("energy_source", *TEXT_COLUMNS, *NUMBER_COLUMNS)
+    if name not in (*_WELL, *_PLACE, *_EQUIPMENT, *_STATION)
 )
 _CONNECTION = ("device", "port", "address")
-_FURTHER = ("baudrate", "parity", "stopbits", "accuracy_pct", "pump")
+_LEVEL = ("probe_depth_m", "tape_depth_m", "tape_time")
+_CALIBRATION = ("serial_number", "calibrated_on", "calibration_months")
+_FURTHER = ("name", "pump", "baudrate", "parity", "bytesize", "stopbits", "framing", "timeout_s", "rest_s")
+_ACCURACY = ("accuracy_pct", "accuracy_m")
+_LOGGER = (*_LEVEL, "clock_offset_s")
+_LOGGER_FURTHER = ("pump", "channel", "date_order", *_ACCURACY, *_CALIBRATION)
+_BY_HAND_FURTHER = ("time", "accuracy_pct", *_CALIBRATION)
+_WINDOW = ("least_steady_s", "mode", "least_frequency_hz")
 _NETWORK = ("tcp://", "socket://", "rfc2217://")
-# Of one well only; a rig that is kept for the next leaves them out.
-_OF_THIS_WELL = ("tape_depth_m", "tape_time", "probe_depth_m")
 
 
 def _own_keys(device: str) -> tuple[str, ...]:
     """What must be said of this kind of device."""
+    if device == own_meter.DEVICE:
+        return "ct_ratio", "pt_ratio", *_LEVEL
     formulas = built_in()[device].quantities if device in built_in() else {}
-    level = ("probe_depth_m", "tape_depth_m")
     if "loop_ma" in formulas:
-        return "channel", "quantity", "range", *level
+        return "channel", "quantity", "range", *_LEVEL
     if device.startswith("xk"):
         return ("unit",) * ("reading" in formulas)
     if "reading" in formulas or "pressure_kpa" in formulas:
-        return *(("unit",) * ("reading" in formulas)), *level, "quantity", *(("channel",) * (device == "sdi12"))
+        return *(("unit",) * ("reading" in formulas)), *_LEVEL, "quantity", *(("channel",) * (device == "sdi12"))
     return ("ct_ratio", "pt_ratio") if "input_power_kw" in formulas else ()
 
 
-def build(tables: Mapping[str, Any], lang: str) -> dict[str, Any]:
-    devices = {name: profile.title[lang] for name, profile in built_in().items()}
-    instruments = []
-    for at, row in enumerate(tables.get("instruments", ())):
-        device = row.get("device", "")
-        fields = forms.build(Instrument, row, lang, f"instruments.{at}.", (*_CONNECTION, *_own_keys(device)))
-        fields[0].kind, fields[0].choices, fields[1].kind = (
-            "choice",
-            devices | ({} if device in devices else {device: device}),
-            "port",
+class Builder:
+    """`headings_of` gives those of an attached table, and none for a logger's own format."""
+
+    def __init__(self, tables: Tables, lang: str, headings_of: Callable[[str], list[str]]) -> None:
+        self.tables, self.lang, self.headings_of = tables, lang, headings_of
+        self.devices = {name: profile.title[lang] for name, profile in built_in().items()}
+        self.devices[own_meter.DEVICE] = say("web.own_meter", lang)
+
+    def context(self) -> dict[str, Any]:
+        tables, lang, well = self.tables, self.lang, self.tables.get("well", {})
+        is_simulated = any(row.get("port") == simulator.PORT for row in tables.get("instruments", ()))
+        groups = {"place": _PLACE, "equipment": _EQUIPMENT, "other_columns": _OTHER}
+        return {
+            "well": [
+                *forms.build(Columns, well, lang, "well.", _WELL),
+                *(self._group(name, Columns, well, "well.", own) for name, own in groups.items()),
+            ],
+            "station": forms.build(Columns, well, lang, "well.", _STATION),
+            "units": [
+                {"name": name, "fields": forms.build(Columns, row, lang, f"pumps.{at}.", _UNIT)}
+                for at, (name, row) in enumerate(tables.get("pumps", {}).items())
+            ],
+            "instruments": self._rows("instruments", self._instrument),
+            "loggers": self._rows("loggers", self._logger),
+            "by_hand": self._rows("hand", self._by_hand),
+            "photos": self._rows("photos", self._photo),
+            "timing": [
+                *forms.build(Rig, tables, lang, only=["interval_s", *["simulated_fault"] * is_simulated]),
+                *forms.build(Window, tables.get("window", {}), lang, "window.", _WINDOW),
+            ],
+            "devices": self.devices,
+            "methods": list(hand.METHODS),
+            "ports": available_ports() | {simulator.PORT: say("web.simulated_well", lang)},
+        }
+
+    def _rows(self, name: str, build: Callable[[Tables, str], dict[str, Any]]) -> list[dict[str, Any]]:
+        return [build(row, f"{name}.{at}.") for at, row in enumerate(self.tables.get(name, ()))]
+
+    def _group(self, name: str, model: Any, row: Tables, path: str, keys: tuple[str, ...]) -> Field:
+        return Field(
+            "", say(f"web.{name}", self.lang), "table", children=forms.build(model, row, self.lang, path, keys)
         )
-        further = Field(
-            "",
-            say("web.further", lang),
-            "table",
-            children=forms.build(Instrument, row, lang, f"instruments.{at}.", _FURTHER),
-        )
-        instruments.append(
-            {"fields": [*fields, further], "hint": built_in()[device].hints[lang] if device in devices else ""}
-        )
-    by_hand = []
-    for at, row in enumerate(tables.get("hand", ())):
+
+    def _instrument(self, row: Tables, path: str) -> dict[str, Any]:
+        device, lang = row.get("device", ""), self.lang
+        fields = forms.build(Instrument, row, lang, path, (*_CONNECTION, *_own_keys(device)))
+        fields[0].kind, fields[0].choices, fields[1].kind = "choice", {device: device} | self.devices, "port"
+        if is_own := device == own_meter.DEVICE:
+            fields += own_meter.fields(row.get("profile", {}), f"{path}own.", lang)
+        fields.append(self._group("calibration", Instrument, row, path, _CALIBRATION))
+        fields.append(self._group("further", Instrument, row, path, (*_FURTHER, *_ACCURACY)))
+        hint = built_in()[device].hints[lang] if device in built_in() else say("web.own_meter_hint", lang) * is_own
+        return {"fields": fields, "hint": hint, "is_own": is_own}
+
+    def _logger(self, row: Tables, path: str) -> dict[str, Any]:
+        fields, mapped = forms.build(Logger, row, self.lang, path, _LOGGER), row.get("columns", {})
+        headings = self.headings_of(row["file"]) if row["file"].startswith(attachments.PREFIX) else []
+        choices = own_meter.quantity_choices(self.lang)
+        for at, heading in enumerate(headings):
+            column = mapped.get(heading, "")
+            quantity = column if isinstance(column, str) else column["quantity"]
+            fields.append(Field(f"{path}columns.{at}", heading, "choice", quantity, choices=choices))
+        fields.append(self._group("further", Logger, row, path, _LOGGER_FURTHER))
+        return {"fields": fields, "headings": headings, "has_baro": "baro" in row, **self._files(row)}
+
+    def _photo(self, row: Tables, path: str) -> dict[str, Any]:
+        return {"fields": forms.build(Photo, row, self.lang, path, ["shows"]), **self._files(row)}
+
+    @staticmethod
+    def _files(row: Tables) -> dict[str, Any]:
+        files = {key: row[key] for key in ("file", "baro") if key in row}
+        return {"files": files, "title": " + ".join(Path(name).name for name in files.values())}
+
+    def _by_hand(self, row: Tables, path: str) -> dict[str, Any]:
         inputs = hand.inputs_of(row["method"]) if row["method"] in hand.METHODS else {}
         fields = [
             Field(
-                f"hand.{at}.{name}",
-                say(f"hand.input_{name}", lang),
+                path + name,
+                say(f"hand.input_{name}", self.lang),
                 "number",
                 forms.shown(row.get(name)),
                 forms.shown(default),
             )
             for name, default in inputs.items()
         ]
-        by_hand.append(
-            {
-                "method": row["method"],
-                "fields": fields,
-                "at_rest": row.get("at_rest", False),
-                "pump": row.get("pump", ""),
-            }
-        )
-    well = tables.get("well", {})
-    equipment = Field(
-        "", say("web.equipment", lang), "table", children=forms.build(Columns, well, lang, "well.", _EQUIPMENT)
-    )
-    timing = [
-        *forms.build(Rig, tables, lang, only=["interval_s"]),
-        *forms.build(Window, tables.get("window", {}), lang, "window.", ["least_steady_s"]),
-    ]
-    return {
-        "well": [*forms.build(Columns, well, lang, "well.", _WELL), equipment],
-        "instruments": instruments,
-        "by_hand": by_hand,
-        "timing": timing,
-        "devices": devices,
-        "methods": list(hand.METHODS),
-        "ports": available_ports() | {simulator.PORT: say("web.simulated_well", lang)},
-    }
+        fields += [self._group("time_and_calibration", ByHand, row, path, _BY_HAND_FURTHER)] * bool(fields)
+        return {"method": row["method"], "fields": fields, "at_rest": row.get("at_rest"), "pump": row.get("pump", "")}
 
 
-def parse(form: Mapping[str, str], base: Mapping[str, Any]) -> dict[str, Any]:
+def parse(typed: Mapping[str, str], base: Tables) -> dict[str, Any]:
     """`base` is the rig that the form was filled from: what the form does not show is kept from it."""
+    form = entries.plain(typed)
 
-    def unshown(table: Mapping[str, Any], path: str) -> dict[str, Any]:
-        return {name: value for name, value in table.items() if path + name not in form}
+    def table(model: Any, earlier: Tables, path: str, keys: tuple[str, ...]) -> dict[str, Any]:
+        unshown = {name: value for name, value in earlier.items() if path + name not in form}
+        return _with_moments(unshown | forms.parse(model, form, path, keys))
 
-    tables = unshown(base, "") | forms.parse(Rig, form, only=["interval_s"])
-    tables["well"] = unshown(base.get("well", {}), "well.") | forms.parse(Columns, form, "well.", (*_WELL, *_EQUIPMENT))
-    tables["window"] = unshown(base.get("window", {}), "window.") | forms.parse(
-        Window, form, "window.", ["least_steady_s"]
-    )
-    tables["instruments"], tables["hand"] = [], []
-    for at in forms.row_numbers(form, "instruments"):
-        path = f"instruments.{at}."
-        row = forms.parse(Instrument, form, path, (*_CONNECTION, *_own_keys(form.get(f"{path}device", "")), *_FURTHER))
+    def rows(name: str) -> Iterator[tuple[int, str]]:
+        paths = ((at, f"{name}.{at}.") for at in forms.row_numbers(form, name))
+        return ((at, path) for at, path in paths if form.get("remove") != path)
+
+    def earlier(name: str, key: str, value: str | None, at: int = 0) -> Tables:
+        """That row of the base; or, once others were removed or added, the next with the same key."""
+        alike = [(abs(place - at), row) for place, row in enumerate(base.get(name, ())) if row.get(key) == value]
+        return min(alike, key=lambda pair: pair[0], default=(0, {}))[1]
+
+    tables = table(Rig, base, "", ("interval_s", "simulated_fault"))
+    tables["well"] = table(Columns, base.get("well", {}), "well.", (*_WELL, *_PLACE, *_EQUIPMENT, *_STATION, *_OTHER))
+    tables["window"] = table(Window, base.get("window", {}), "window.", _WINDOW)
+    tables |= {"pumps": {}, "instruments": [], "loggers": [], "photos": []}
+    for _, path in rows("pumps"):
+        name = _free_name(form.get(f"{path}name", "").strip(), tables["pumps"])
+        tables["pumps"][name] = table(Columns, base.get("pumps", {}).get(name, {}), path, _UNIT)
+    for at, path in rows("instruments"):
+        device = form.get(f"{path}device", "")
+        keys = (*_CONNECTION, *_own_keys(device), *_CALIBRATION, *_FURTHER, *_ACCURACY)
+        row = table(Instrument, earlier("instruments", "device", device, at), path, keys)
         if "://" in row.get("port", "") and not row["port"].startswith(_NETWORK):
             raise InputError("web.port_kind", known=", ".join(_NETWORK))
-        earlier: dict[str, Any] = next(
-            (each for each in base.get("instruments", ())[at : at + 1] if each["device"] == row.get("device")), {}
+        tables["instruments"].append(
+            row | ({"profile": own_meter.parse(form, f"{path}own.")} if device == own_meter.DEVICE else {})
         )
-        if form.get("remove") != path:
-            tables["instruments"].append(unshown(earlier, path) | row)
-    for at in forms.row_numbers(form, "hand"):
-        path = f"hand.{at}."
-        typed = {name.removeprefix(path): text for name, text in form.items() if name.startswith(path) and text.strip()}
-        row = {
-            name: text if name in ("method", "pump") else name == "at_rest" or forms.number(text)
-            for name, text in typed.items()
-        }
-        if form.get("remove") != path and "method" in row:
-            tables["hand"].append(row)
-    if form.get("add") == "instrument":
-        tables["instruments"].append({"device": form.get("new_device", ""), "port": next(iter(available_ports()), "")})
-    if form.get("add") == "hand":
-        tables["hand"].append({"method": form.get("new_method", "")})
-    return {name: table for name, table in tables.items() if table not in ({}, [])}
+    for _, path in rows("loggers"):
+        own = earlier("loggers", "file", form.get(f"{path}file"))
+        row = table(Logger, own, path, (*_LOGGER, *_LOGGER_FURTHER)) | _files(form, path, own)
+        tables["loggers"].append(row | _columns(form, path, own.get("columns", {})))
+    for _, path in rows("photos"):
+        own = earlier("photos", "file", form.get(f"{path}file"))
+        tables["photos"].append(table(Photo, {}, path, ("shows",)) | _files(form, path, own))
+    tables["hand"] = [row for _, path in rows("hand") if "method" in (row := _by_hand(form, path))]
+    _add_row(form, tables)
+    return {name: each for name, each in tables.items() if each not in ({}, [])}
 
 
-def for_the_next_well(tables: Mapping[str, Any]) -> dict[str, Any]:
+def _with_moments(row: dict[str, Any]) -> dict[str, Any]:
+    """A bare figure is of seconds."""
+    times = {name: row[name] for name in ("time", "tape_time") if isinstance(row.get(name), str)}
+    return row | {name: float(text) for name, text in times.items() if re.fullmatch(r"\d+\.?\d*", text)}
+
+
+def _free_name(name: str, taken: Tables) -> str:
+    numbers = (str(number) for number in range(len(taken) + 1, 2 * len(taken) + 2))
+    return name if name and name not in taken else next(each for each in numbers if each not in taken)
+
+
+def _files(form: Mapping[str, str], path: str, earlier: Tables) -> dict[str, str]:
+    """Those that were sent to the page, or that the base names."""
+    files = {key: form.get(path + key, "") for key in ("file", "baro") if key == "file" or path + key in form}
+    for key, name in files.items():
+        if name != earlier.get(key) and not attachments.NAME.fullmatch(name):
+            raise InputError("web.outside")
+    return files
+
+
+def _columns(form: Mapping[str, str], path: str, earlier: Tables) -> dict[str, Any]:
+    headings = {name.rpartition(".")[2]: text for name, text in form.items() if name.startswith(f"{path}headings.")}
+    chosen = {heading: form.get(f"{path}columns.{at}") for at, heading in headings.items()}
+    kept = {
+        heading: own
+        for heading, own in earlier.items()
+        if isinstance(own, dict) and own["quantity"] == chosen.get(heading)
+    }
+    return {"columns": {heading: each for heading, each in chosen.items() if each} | kept} if headings else {}
+
+
+def _by_hand(form: Mapping[str, str], path: str) -> dict[str, Any]:
+    typed = {name.removeprefix(path): text for name, text in form.items() if name.startswith(path) and text.strip()}
+    words = ("method", "pump", "time", "serial_number", "calibrated_on")
+    return _with_moments(
+        {name: text if name in words else name == "at_rest" or forms.number(text) for name, text in typed.items()}
+    )
+
+
+def _add_row(form: Mapping[str, str], tables: dict[str, Any]) -> None:
+    match form.get("add"):
+        case "instrument":
+            tables["instruments"].append(
+                {"device": form.get("new_device", ""), "port": next(iter(available_ports()), "")}
+            )
+        case "hand":
+            tables["hand"].append({"method": form.get("new_method", "")})
+        case "unit":
+            tables["pumps"][_free_name("", tables["pumps"])] = {}
+
+
+def for_the_next_well(tables: Tables) -> dict[str, Any]:
     """The instruments, without this well's figures: left in, they would pass for the next one's."""
-    kept = {name: tables[name] for name in ("interval_s",) if name in tables}
-    kept["instruments"] = [
-        {name: value for name, value in row.items() if name not in _OF_THIS_WELL}
-        for row in tables.get("instruments", ())
-    ]
-    kept["well"] = {name: value for name, value in tables.get("well", {}).items() if name in ("township", "tester")}
-    return kept | {
-        "window": {name: value for name, value in tables.get("window", {}).items() if name == "least_steady_s"}
+
+    def only(table: Tables, *names: str) -> dict[str, Any]:
+        return {name: value for name, value in table.items() if name in names}
+
+    return only(tables, "interval_s") | {
+        "instruments": [only(row, *(set(row) - set(_LEVEL))) for row in tables.get("instruments", ())],
+        "well": only(tables.get("well", {}), "county", "township", "tester"),
+        "window": only(tables.get("window", {}), "least_steady_s"),
     }

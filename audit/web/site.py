@@ -7,6 +7,7 @@ from flask import current_app, request, url_for
 
 from audit.core.wording import LANGUAGES, Message
 from audit.report.documents.html import render
+from audit.web.entries import PRESSURE_UNITS
 from audit.web.jobs import Jobs
 from audit.web.workspace import Workspace
 
@@ -31,7 +32,8 @@ def lang() -> str:
 def page(template: str, error: Message | None = None, **context: Any) -> tuple[str, int]:
     active = [name for name, recording in site().recordings.items() if recording.is_running]
     other = "en" if lang() == "zh" else "zh"
-    shared = {"url_for": url_for, "request": request, "other_lang": other, "recording_names": active}
+    shared: dict[str, Any] = {"url_for": url_for, "request": request, "other_lang": other, "recording_names": active}
+    shared["pressure_units"] = PRESSURE_UNITS
     return render(
         f"web/{template}.html", lang(), error=error and error.text(lang()), **shared, **context
     ), 400 if error else 200

@@ -62,8 +62,8 @@ def xk3190_a12e_parse(received: bytes) -> float | None:
     """Gross or net, with a checksum or without. A tare is no weight of fuel."""
     if found := re.search(rb" (OL|LO)[^\n]*\r\n", received):
         raise NoValue("overload" if found[1] == b"OL" else "underload")
-    weight = rb"((?:W[GN]|w[wn])(?=.{7,8}[a-z]{2}(?:..)?[\r\n]) *(" + _NUMBER + rb") *(kg|lb))"
-    if not (found := re.search(weight + rb"([0-9A-Fa-f]{2})?[\r\n]", received)):
+    weight = rb"((?:W[GN]|w[wn])(?=.{7,8}[a-z]{2}(?:..)?\r\n) *(" + _NUMBER + rb") *(kg|lb))"
+    if not (found := re.search(weight + rb"([0-9A-Fa-f]{2})?\r\n", received)):
         return None
     if found[4]:
         _checked(found[1], found[4])

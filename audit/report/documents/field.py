@@ -8,9 +8,10 @@ from audit.fieldtest import uncertainty
 from audit.fieldtest.analysis import Analysis
 from audit.report.charts.field_charts import steps_chart, traces_chart
 from audit.report.documents.html import render
+from audit.report.documents.photos import data_address
 from audit.report.words.readings import status_name
 
-_MOST_SOURCES = 10
+_MOST_SOURCES, _MOST_PHOTOS = 10, 9
 
 
 def field_section(analyses: Sequence[Analysis], lang: str, whole_station: bool) -> Markup:
@@ -33,6 +34,8 @@ def field_section(analyses: Sequence[Analysis], lang: str, whole_station: bool) 
                     "name": instrument.kind.title.get(lang, name) if instrument else name,
                     "instrument": instrument,
                     "has_ratio": has_ratio,
+                    "calibration": instrument
+                    or next((each for each in rig.loggers if name.startswith(each.file.name)), None),
                     "accuracy": f"±{log.accuracies[name]['accuracy_m']:g} m"
                     if is_level
                     else f"±{log.accuracies[name]['accuracy_pct']:g} %",
@@ -51,5 +54,6 @@ def field_section(analyses: Sequence[Analysis], lang: str, whole_station: bool) 
         by_hand=[(each, each.result()) for each in rig.hand if each.pump in pumps][:_MOST_SOURCES],
         error=uncertainty.combined(first.errors),
         steps=Markup() if whole_station else steps_chart(first, lang),
+        photos=[(each, data_address(each.file)) for each in rig.photos[:_MOST_PHOTOS]],
         notes=[note.text(lang) for note in log.notes[:8]],
     )

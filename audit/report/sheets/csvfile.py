@@ -70,9 +70,10 @@ def _as_text(column: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(text, r"^([=+\-@\t\r])", r"'\1")
 
 
-def print_readings(readings: pd.DataFrame, stream: TextIO) -> None:
-    """With all their digits, which a counter needs, and with no byte-order mark."""
-    times = np.datetime_as_string(readings["time"].to_numpy("datetime64[ms]"))
+def print_readings(readings: pd.DataFrame, stream: TextIO, before_the_clock: str = "T") -> None:
+    """With all their digits, which a counter needs."""
+    stamps = np.datetime_as_string(readings["time"].to_numpy("datetime64[ms]"))
+    times = pd.Series(stamps, readings.index, "str").str.replace("T", before_the_clock)
     names = _column(readings["instrument"].astype("str").array, "instrument").to_pandas().array
     table = readings[["time", "instrument", "quantity", "value", "status"]].assign(time=times, instrument=names)
     table.to_csv(stream, index=False, float_format="%.12g", lineterminator="\n")

@@ -1,24 +1,27 @@
 """A field test's readings and outcome, in words."""
 
-from audit.core.wording import say, topic
+from audit.core.wording import say
 from audit.fieldtest.analysis import Analysis
+from audit.fieldtest.remarks import status_message
 from audit.report.words import formats
 from instruments.adapter import Reading
 
 
 def status_name(status: str, lang: str) -> str:
-    """A profile may name statuses of its own."""
-    if status.startswith("exception_"):
-        return say("statuses.exception", lang, code=status.removeprefix("exception_"))
-    return say(f"statuses.{status}", lang) if status in topic("statuses") else status
+    message = status_message(status)
+    return message if isinstance(message, str) else message.text(lang)
+
+
+def quantity_name(quantity: str, lang: str) -> str:
+    is_counter = quantity in ("volume_m3", "energy_kwh")
+    return say(f"field.total_{quantity}", lang) if is_counter else formats.heading(quantity, lang)
 
 
 def reading_row(reading: Reading, lang: str) -> tuple[str, str, str, str]:
     """Instrument, quantity, value and health."""
-    is_counter = reading.quantity in ("volume_m3", "energy_kwh")
     return (
         reading.instrument,
-        say(f"field.total_{reading.quantity}", lang) if is_counter else formats.heading(reading.quantity, lang),
+        quantity_name(reading.quantity, lang),
         formats.significant(reading.value, 5),
         status_name(reading.status, lang),
     )
@@ -26,6 +29,8 @@ def reading_row(reading: Reading, lang: str) -> tuple[str, str, str, str]:
 
 def outcome_line(analysis: Analysis, lang: str) -> str:
     state = say(f"field.state_{analysis.state}", lang)
+    if analysis.is_void and analysis.state != "not_running":
+        return say("field.void", lang, name=analysis.row["well_id"])
     if not (outcome := analysis.outcome):
         return say("field.no_outcome", lang, name=analysis.row["well_id"], state=state)
     efficiency = outcome["device_efficiency_pct"]

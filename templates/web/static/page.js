@@ -26,8 +26,8 @@ function afterTyping(work) {
   };
 }
 
-async function fillOutputs(address, form, isLatest = () => true) {
-  const response = await ask(address, { method: "POST", body: new FormData(form) });
+async function fillOutputs(address, body, isLatest = () => true) {
+  const response = await ask(address, { method: "POST", body });
   const texts = response?.ok ? await response.json() : {};
   if (isLatest()) for (const [id, text] of Object.entries(texts)) document.getElementById(id).textContent = text;
 }
@@ -71,25 +71,73 @@ each("[data-refreshes]", (form) => form.addEventListener("input", afterTyping(as
   history.replaceState(null, "", `${address}#list`);
 })));
 
+// What is marked as typed is kept by the server as a draft.
 each("[data-preview]", (form) => {
-  const preview = afterTyping((isLatest) => fillOutputs(form.dataset.preview, form, isLatest));
-  form.addEventListener("input", preview);
+  let isTyped = false;
+  let isUnsent = false;
+  const body = () => {
+    const fields = new FormData(form);
+    if (isTyped) fields.append("typed", "1");
+    return fields;
+  };
+  const preview = afterTyping((isLatest) => {
+    if (isTyped && !isUnsent) return;
+    isUnsent = false;
+    fillOutputs(form.dataset.preview, body(), isLatest);
+  });
+  form.addEventListener("input", (event) => {
+    if (event.target.type === "file") return;
+    isTyped = isUnsent = true;
+    preview();
+  });
+  form.addEventListener("submit", () => { isUnsent = false; });
+  addEventListener("pagehide", () => isUnsent && navigator.sendBeacon(form.dataset.preview, body()));
   // Another device needs other fields.
   form.addEventListener("change", (event) => event.target.name.endsWith(".device") && form.querySelector("button").click());
   preview();
 });
 
+each("input[data-attach]", (input) => {
+  const send = () => {
+    input.form.setAttribute("action", `${location.search}#${input.dataset.attach}`);
+    input.form.querySelector("button").click();
+  };
+  input.addEventListener("change", () => input.files.length && send());
+  input.parentElement.addEventListener("dragover", (event) => event.preventDefault());
+  input.parentElement.addEventListener("drop", (event) => {
+    event.preventDefault();
+    input.files = event.dataTransfer.files;
+    send();
+  });
+});
+
+each("input[data-remember]", (input) => {
+  const key = `${location.pathname.replace(/[^/]*$/, "")} ${input.name}`;
+  input.value ||= localStorage.getItem(key) ?? "";
+  input.addEventListener("input", () => localStorage.setItem(key, input.value));
+  input.form.addEventListener("submit", () => localStorage.removeItem(key));
+});
+
 each("[data-post]", (button) => button.addEventListener("click", async () => {
   button.disabled = true;
-  await fillOutputs(button.dataset.post, button.form);
+  await fillOutputs(button.dataset.post, new FormData(button.form));
   button.disabled = false;
 }));
 
-each("[data-follows]", async () => {
+each("[data-watch]", (button) => button.addEventListener("click", async () => {
+  button.ariaPressed = String(button.ariaPressed !== "true");
+  while (button.ariaPressed === "true") {
+    await fillOutputs(button.dataset.watch, new FormData(button.form));
+    await pause(1000);
+  }
+}));
+
+each("[data-follows]", async (live) => {
+  const address = live.dataset.follows;
   for (;;) {
     await pause(1500);
-    const fresh = await freshElement(location.href, "live");
-    if (fresh && !("follows" in fresh.dataset)) return location.reload();
+    const fresh = await freshElement(address, "live");
+    if (fresh && !("follows" in fresh.dataset)) return location.assign(address);
     if (fresh) document.getElementById("live").replaceWith(fresh);
   }
 });

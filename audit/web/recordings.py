@@ -1,0 +1,81 @@
+"""The tests of the workspace: those being logged, and the rigs stored with them."""
+
+import threading
+import time
+from pathlib import Path
+
+from audit.core.tomlfile import toml_text
+from audit.core.wording import InputError, Message
+from audit.fieldtest import result
+from audit.fieldtest.recorder import Recorder
+from audit.fieldtest.rig import Rig, load_rig
+from audit.web.jobs import failure_message
+from audit.web.site import site
+from instruments.errors import InstrumentError
+from instruments.store import TestFile
+
+
+class Recording:
+    """It belongs to the server, so that closing the page does not touch it."""
+
+    def __init__(self, rig: Rig, path: Path) -> None:
+        self.recorder = Recorder(rig, path)
+        self.error: Message | None = None
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def _run(self) -> None:
+        try:
+            for _ in self.recorder.cycles():
+                pass
+        except Exception as error:
+            self.error = failure_message(error)
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    def stop(self) -> None:
+        self.recorder.stop.set()
+        self._thread.join()
+
+
+def running(name: str) -> Recording | None:
+    recording = site().recordings.get(name)
+    return recording if recording and recording.is_running else None
+
+
+def require_free_ports(rig: Rig) -> None:
+    ports = {each.port for each in rig.instruments}
+    for name, recording in site().recordings.items():
+        if recording.is_running and ports & {each.port for each in recording.recorder.rig.instruments}:
+            raise InputError("web.port_busy", name=name)
+
+
+def was_interrupted(path: Path) -> bool:
+    if path.suffix == ".toml" or running(path.name):
+        return False
+    try:
+        with TestFile(path) as store:
+            return store.is_open
+    except InstrumentError:
+        return False  # its own page says what is wrong with it
+
+
+def stored_rig(path: Path) -> Rig:
+    if recording := running(path.name):
+        return recording.recorder.rig
+    if path.suffix == ".toml":
+        return load_rig(path)
+    with TestFile(path) as store:
+        return result.latest_rig(store)
+
+
+def amend(path: Path, rig: Rig) -> None:
+    if path.suffix == ".toml":
+        site().workspace.save(path, toml_text(rig.tables(path.parent)))
+        return
+    with TestFile(path) as store:
+        store.add_rig(time.time(), rig.to_json(path.parent), is_logging=False)
+    if recording := running(path.name):
+        recording.recorder.rig = rig
