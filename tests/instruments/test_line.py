@@ -3,13 +3,16 @@
 import struct
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
+import serial
 from pydantic import ValidationError
+from serial.tools import list_ports
 
 from instruments.adapter import Adapter
 from instruments.connection import Setup
-from instruments.line import Format, Line
+from instruments.line import Format, Line, open_port
 from instruments.poller import Clock
 from instruments.profile import Profile, built_in
 from instruments.protocols import modbus
@@ -221,3 +224,75 @@ def test_a_meter_that_ignores_one_block_still_gives_the_rest(meter):
     assert {(cycle["input_power_kw"], cycle["voltage_v"]) for cycle in (poll() for _ in range(4))} == {
         ((12, "ok"), (None, "no_reply"))
     }
+
+
+def test_a_late_reply_is_not_taken_for_another_channels(meter):
+    sound, delays = registers({0: ("HH", 6000, 20000), 0x1000: ("HH", 2, 2)}), [0.01] * 5 + [0.4]
+    setup = {"quantity": "outlet_pressure_kpa", "range": [0, 500]}
+    first = meter("waveshare_8ch", lambda asked: [(delays.pop(0) if delays else 0.15, sound(asked))], **setup)
+    line = first.adapter._driver.line
+    second = Adapter(Setup(device="waveshare_8ch", port="x://", channel=2, timeout_s=0.3, **setup), line)
+    read = [
+        (each.channel, *reading[3:])
+        for _ in range(4)
+        for each, reading in ((adapter.setup, adapter.poll(0)[0]) for adapter in (first.adapter, second))
+    ]
+    assert {each[:2] for each in read if each[2] == "ok"} == {(1, 62.5), (2, 500)}
+    assert (2, None, "no_reply") in read
+
+
+@pytest.mark.parametrize(("device", "memory"), [("sdm630", {0x34: ("f", 12000)}), ("dtsu666", {0x2012: ("f", 120000)})])
+def test_a_meter_that_needs_the_line_to_rest_gets_it(meter, device, memory):
+    sound, last_reply = registers(memory), [0.0]
+
+    def answer(asked):
+        if time.monotonic() - last_reply[0] < 0.06:
+            return b""
+        last_reply[0] = time.monotonic()
+        return sound(asked)
+
+    poll = meter(device, answer)
+    assert [poll()["input_power_kw"] for _ in range(3)][-1] == (12, "ok")
+
+
+def test_a_meter_without_the_phases_powers_still_gives_its_own(meter):
+    read = meter("adl400", registers({0x16A: ("i", 5200)}, missing=[0x164, 0x61]))()
+    assert (read["input_power_kw"], "phase_a_kw" in read, read["current_a"][1]) == ((5.2, "ok"), False, "ok")
+
+
+@pytest.mark.parametrize(
+    ("device", "setup", "stream", "kg"),
+    [
+        ("xk3190_a12e", {}, b"WG000125 kg\r\n", 125),
+        ("xk3190_a12e", {}, b"ww012.340kg\r\n", 12.34),
+        ("xk3190_reversed", {"unit": "kg"}, b"51.0700=51.0700=", 70.15),
+    ],
+)
+def test_further_streams_of_scales(meter, device, setup, stream, kg):
+    assert meter(device, lambda asked: stream, **setup)() == {"fuel_mass_kg": (kg, "ok")}
+
+
+@pytest.mark.parametrize(
+    ("at_first", "later", "opened"), [(["COM3", "COM4"], ["COM4"], "COM3"), (["COM3"], ["COM5"], "COM5")]
+)
+def test_an_adapters_twin_is_never_taken_for_it(monkeypatch, at_first, later, opened):
+    line = Line("COM3")
+    for present in (at_first, later):
+        ports = [SimpleNamespace(device=name, serial_number="0001", location="1-2") for name in present]
+        monkeypatch.setattr(list_ports, "comports", lambda ports=ports: ports)
+        name = line._present_name()
+    assert name == opened
+
+
+def test_modbus_tcp_is_on_port_502(monkeypatch):
+    monkeypatch.setattr(serial, "serial_for_url", lambda url, **_: url)
+    assert [open_port(name, Format()) for name in ("tcp://127.0.0.1", "tcp://127.0.0.1:15")] == [
+        "socket://127.0.0.1:502",
+        "socket://127.0.0.1:15",
+    ]
+
+
+def test_after_a_sleep_the_time_is_true(monkeypatch):
+    clock, real = Clock(), time.time
+    monkeypatch.setattr(time, "time", lambda: real() + 600)
+    assert (clock.jump_s(), clock.now()) == (0, pytest.approx(time.time(), abs=1))

@@ -11,11 +11,11 @@ from audit.fieldtest.steady import Stretch
 
 # All of these are our own.
 _LEAST_FROZEN_S, _LEAST_FROZEN_READINGS, _LEAST_FROZEN_SHARE = 60, 20, 0.3
-_STEPS_BEFORE, _LIVELY_SHARE, _MOVING_SHARE, _LEAST_STEP = 10, 0.8, 0.3, 2e-4
+_STEPS_BEFORE, _LIVELY_SHARE, _MOVING_SHARE, _LEAST_STEP = 6, 0.5, 0.3, 2e-4
 _LEAST_READINGS, _DIP_DEPTH, _DIP_DEVIATIONS = 40, 0.1, 5
 _LEAST_DIPS, _LEAST_DIP_SHARE, _MOST_HARMLESS_SHARE = 3, 0.02, 0.05
 _POWER_FOLLOWS, _POWER_DEVIATIONS = 0.015, 4
-_FALLS_OVER_RISES, _LOW_OVER_HIGH, _LEAST_BIAS, _MANY_READINGS = 1.8, 2.2, 0.02, 200
+_FALLS_OVER_RISES, _LOW_OVER_HIGH, _LEAST_BIAS, _MANY_READINGS = 1.8, 2.2, 0.012, 200
 
 
 def check_frozen(logged: Mapping[str, Series], window: Stretch) -> Iterator[Remark]:
@@ -43,10 +43,11 @@ def _longest_standstill(series: Series, window: Stretch) -> Stretch | None:
 
 
 def _could_have_moved(series: Series, still: Stretch, name: str) -> bool:
-    """It did so with nearly every reading until then; or it is a rate with digits too fine to stand still."""
+    """It did so with most readings until then; or it is a rate with digits too fine to stand still."""
     before = series.within(-np.inf, still.start).values[-_STEPS_BEFORE - 1 :]
     value, steps = before[-1], np.abs(np.diff(before))
-    if len(steps) == _STEPS_BEFORE and np.mean(steps > _LEAST_STEP * abs(value)) >= _LIVELY_SHARE:
+    is_flicker = len(set(before)) < 3  # of a last digit
+    if len(steps) == _STEPS_BEFORE and not is_flicker and np.mean(steps > _LEAST_STEP * abs(value)) >= _LIVELY_SHARE:
         return True
     has_fine_digits = abs(float(f"{value:.3g}") / value - 1) > 1e-5
     return name == "flow_m3h" and has_fine_digits
@@ -81,7 +82,7 @@ def _falls_with(power_kw: np.ndarray, is_dip: np.ndarray) -> bool:
 
 def _is_sawtoothed(values: np.ndarray) -> bool:
     """A damped meter that loses its signal falls at once and climbs back slowly, so its mean is low."""
-    fall, rise = np.quantile(np.diff(values), [0.025, 0.975])
+    fall, rise = np.quantile(np.diff(values), [0.02, 0.98])
     low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
     is_lopsided = len(values) >= _MANY_READINGS and middle - low > _LOW_OVER_HIGH * (high - middle)
     return bool((-fall > _FALLS_OVER_RISES * rise or is_lopsided) and high - middle > _LEAST_BIAS * high)

@@ -12,7 +12,8 @@ from instruments.profile import PHASE_AMPS, PHASE_KW, PHASE_VOLTS
 # All of these are our own. Shares are of the highest phase.
 _DEAD, _OPEN_CLAMP, _LOST_VOLTAGE = 0.05, 0.3, 0.8
 _PHASE_VOLTS_OF_THE_MAINS = (180, 260)
-_FACTORS_AGREE, _LEAST_FACTOR = 0.25, 0.3  # the power factors of a motor's phases; that of one under any load
+# The power factors of a motor's phases; the least of one under any load, and of one that is at all likely.
+_FACTORS_AGREE, _LEAST_FACTOR, _LEAST_LIKELY_FACTOR = 0.25, 0.3, 0.42
 _TWO_WATTMETERS_AGREE, _SUM_AGREES = 0.25, 0.05
 _MOST_SECONDARY_A, _SURELY_PRIMARY_A = 6, 12  # of a 5 A transformer
 
@@ -57,8 +58,8 @@ def check_phases(phases: Phases, total_kw: float) -> Iterator[Remark]:
         yield fault
     elif abs(np.sum(phases.kw) - total_kw) > _SUM_AGREES * abs(total_kw):
         yield remark("doubtful", "phases_differ_from_total", phases_kw=np.sum(phases.kw), total_kw=total_kw)
-    elif np.isnan(phases.kw[0]) and (factor := total_kw / _apparent_kva(phases)) < _LEAST_FACTOR + _DEAD:
-        yield remark("invalid", "too_little_active_power", factor=factor)
+    elif (factor := total_kw / _apparent_kva(phases)) < _LEAST_LIKELY_FACTOR:
+        yield remark("invalid" if factor < _LEAST_FACTOR else "doubtful", "too_little_active_power", factor=factor)
 
 
 def _apparent_kva(phases: Phases) -> float:
