@@ -81,6 +81,8 @@ def polling() -> None:
         exchanges = [each for _ in range(30) for each in poller.cycle().exchanges]
         elapsed_s = time.monotonic() - began
     wire_s = sum(len(sent) + len(received) for _, sent, received in exchanges) * character_s
+    rests_s = {each.name: each.kind.rest_s for each in setups}
+    elapsed_s -= sum(rests_s[name] for name, _, _ in exchanges)  # which the meters themselves demand
     print(f"polling: {elapsed_s / 30:.3f} s for {len(exchanges) // 30} requests, {elapsed_s / wire_s:.2f} of wire time")
 
 

@@ -75,6 +75,7 @@ def _take_readings(analysis: Analysis, series: dict[str, Series]) -> None:
         if not analysis.traces:
             return _take_by_hand(analysis)
         line = window.timeline(analysis, series)
+    of_the_log.leave_out_mended_wiring(analysis, series, line)
     stretches = window.choose_window(analysis, line)
     _take_by_hand(analysis, line.started_s)
     if (level := analysis.traces.get("dynamic_level_m")) and (

@@ -5,12 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from audit import Settings
 from audit.api.fieldtests import run_test
 from audit.core.resources import SAMPLE_DATA
 from audit.fieldtest.checks import wiring
 from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import Rig, load_rig
+from audit.settings import Settings
 from benchmarks import field_faults
 from instruments.simulator import FastClock
 
@@ -143,9 +143,9 @@ def by_hand(well=None, **rig):
     ("well", "hand", "code"),
     [
         ({"dynamic_level_m": 30}, [{"method": "tape", "depth_m": 40}], "typed_differs"),
-        ({"tester": ""}, [{"method": "tape", "depth_m": each} for each in (30, 40)], "hand_readings_differ"),
-        ({"dynamic_level_m": 40, "pump_model": "200QJ20-40/3"}, [], "flow_far_from_nameplate"),
-        ({"dynamic_level_m": 40, "pump_model": "200QJ50-26/2"}, [], "lift_above_nameplate"),
+        ({"tester": ""}, [{"method": "tape", "depth_m": each} for each in (38, 40)], "hand_readings_differ"),
+        ({"dynamic_level_m": 40, "pump_model": "200QJ20-41/3"}, [], "flow_far_from_nameplate"),
+        ({"dynamic_level_m": 40, "pump_model": "200QJ40-26/2"}, [], "lift_above_nameplate"),
         ({"dynamic_level_m": 40, "pump_model": "200QJ40-33/3"}, [], "beyond_the_curve"),
         (
             {"test_date": "2026-03-02"},
@@ -162,6 +162,12 @@ def test_timed_tape_readings_give_both_levels(tmp_path):
     hand = [{"method": "tape", "depth_m": depth, "time": at} for at, depth in ((2, 34.0), (15, 38.0), (160, 41.5))]
     audit = simulated(tmp_path / "t.sqlite", instruments=RIG["instruments"][:2], hand=hand)
     assert (codes(audit), audit.results[["static_level_m", "dynamic_level_m"]].values.tolist()) == ([], [[34, 41.5]])
+
+
+def test_a_clamp_that_is_put_right_spoils_only_what_came_before(tmp_path):
+    simulated(tmp_path / "t.sqlite", 200, simulated_fault="reversed_clamp")
+    audit = simulated(tmp_path / "t.sqlite", 150)
+    assert (codes(audit), audit.results["input_power_kw"].item()) == ([], pytest.approx(12.4, rel=0.005))
 
 
 def test_loggers_in_two_zones_meet(tmp_path):

@@ -15,7 +15,7 @@ from instruments.errors import InstrumentError
 from instruments.store import TestFile
 
 RIG = 'interval_s = 0.01\n[well]\nwell_id = "a"\n[[instruments]]\ndevice = "sdm630"\nport = "simulator"\naddress = 2\n'
-READINGS_IN_A_CYCLE = 5
+READINGS_IN_A_CYCLE = 5 + 9  # with volts, amps and power of each phase
 
 
 def count(path):

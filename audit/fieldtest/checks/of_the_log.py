@@ -8,8 +8,9 @@ from audit.core.wording import Message
 from audit.fieldtest import by_hand, levels, signals
 from audit.fieldtest.analysis import HEADS, RATES, TOTALS, Analysis
 from audit.fieldtest.checks import setup, traces, wiring
-from audit.fieldtest.remarks import name_of, remark, status_message
+from audit.fieldtest.remarks import Remark, name_of, remark, status_message
 from audit.fieldtest.signals import Series
+from audit.fieldtest.steady import Stretch
 from audit.fieldtest.window import Timeline
 from instruments.profile import DETAILS, PHASE_AMPS
 
@@ -17,6 +18,7 @@ from instruments.profile import DETAILS, PHASE_AMPS
 _LEAST_SOUND_SHARE, _MOST_DRY_SHARE, _LEAST_DRY_S, _LEAST_RUN_S = 0.5, 0.2, 60, 300
 _UNDER_LOAD, _LEAST_LOAD_A = 0.5, 0.5  # a share of the usual high current; more than a meter reads with no load
 _LEAST_DRAWDOWN_M = 0.05
+_READINGS_OF_A_PART, _MOST_PARTS = 7, 60
 _DIPS = {"real": "pump_gulps_air", "damped": "air_in_pipe", "of_the_meter": "meter_drops_out", "unclear": "flow_dips"}
 
 
@@ -24,7 +26,8 @@ def check_window(analysis: Analysis, series: dict[str, Series], line: Timeline) 
     assert analysis.window
     check_wiring(analysis, series)
     logged = {name: series[name] for name in (*RATES, *HEADS[:3]) if name in series}
-    analysis.checked("alive", list(traces.check_frozen(logged, analysis.window)))
+    if analysis.window.duration_s >= traces.LEAST_FROZEN_S:
+        analysis.checked("alive", list(traces.check_frozen(logged, analysis.window)))
     if (transit := series.get("transit_time_pct")) and (ratio := _median(transit.within(*analysis.window))) > 0:
         analysis.checked("transit_time", list(setup.check_transit_time(ratio)))
     if not analysis.is_void:
@@ -38,27 +41,53 @@ def _median(series: Series) -> float:
     return float(np.median(series.values)) if len(series.values) else np.nan
 
 
-def check_wiring(analysis: Analysis, series: dict[str, Series]) -> None:
-    """On the readings at which current flows: the total power may be the very thing that is wrong."""
+def _loaded_seconds(series: dict[str, Series], window: Stretch | None) -> np.ndarray:
+    """When current flows: the total power may be the very thing that is wrong."""
     if not all(name in series for name in PHASE_AMPS):
-        return
+        return np.array([])
     first = series[PHASE_AMPS[0]]
-    seconds = (first.within(*analysis.window) if analysis.window else first).seconds
+    seconds = (first.within(*window) if window else first).seconds
     amps = np.fmax.reduce([np.abs(series[name].at(seconds)) for name in PHASE_AMPS])
-    if not len(seconds) or not (high_a := np.quantile(amps, 0.9)) > _LEAST_LOAD_A:
-        return
-    loaded = seconds[amps > _UNDER_LOAD * high_a]
-    medians = {}
-    for name in (name for name in (*DETAILS, "input_power_kw") if name in series):
-        values = np.interp(loaded, series[name].seconds, series[name].values)
-        medians[name] = float(np.median(values))
-    phases = wiring.Phases.of(medians)
+    high_a = np.quantile(amps, 0.9) if len(seconds) else 0
+    return seconds[(amps > _UNDER_LOAD * high_a) & (high_a > _LEAST_LOAD_A)]
+
+
+def _medians(series: dict[str, Series], seconds: np.ndarray) -> dict[str, float]:
+    read = {name: series[name] for name in (*DETAILS, "input_power_kw") if name in series}
+    return {name: float(np.median(np.interp(seconds, each.seconds, each.values))) for name, each in read.items()}
+
+
+def _wiring_faults(medians: dict[str, float]) -> list[Remark]:
     with np.errstate(invalid="ignore", divide="ignore"):
-        faults = list(wiring.check_phases(phases, medians.get("input_power_kw", np.nan)))
+        return list(wiring.check_phases(wiring.Phases.of(medians), medians.get("input_power_kw", np.nan)))
+
+
+def leave_out_mended_wiring(analysis: Analysis, series: dict[str, Series], line: Timeline) -> None:
+    """A clamp that is put right while logging spoils only the readings before that."""
+    loaded = _loaded_seconds(series, None)
+    if not line.is_asked_for.all() or len(loaded) < 2 * _READINGS_OF_A_PART:
+        return
+    parts = np.array_split(loaded, min(len(loaded) // _READINGS_OF_A_PART, _MOST_PARTS))
+    faulty = [at for at, part in enumerate(parts) if _wiring_faults(_medians(series, part))]
+    # The part after the last faulty one may still begin with the fault.
+    if (
+        faulty
+        and faulty[-1] + 2 < len(parts)
+        and (line.is_on & (line.seconds >= (since_s := parts[faulty[-1] + 2][0]))).any()
+    ):
+        line.is_asked_for = line.seconds >= since_s
+        analysis.log.notes.append(Message("field.wiring_mended", since=since_s))
+
+
+def check_wiring(analysis: Analysis, series: dict[str, Series]) -> None:
+    if not len(loaded := _loaded_seconds(series, analysis.window)):
+        return
+    medians = _medians(series, loaded)
+    phases, faults = wiring.Phases.of(medians), _wiring_faults(medians)
     analysis.checked("wiring", faults)
     if not faults:
         analysis.row |= wiring.unbalance_pct(phases)
-    in_rig = next(each.ct_ratio for each in analysis.rig.instruments if each.name == first.source)
+    in_rig = {each.name: each.ct_ratio for each in analysis.rig.instruments}.get(series[PHASE_AMPS[0]].source)
     if in_rig is not None:
         in_meter = medians.get("meter_ct_ratio", np.nan)
         remarks = list(wiring.check_ratio(in_meter, in_rig, float(np.abs(phases.amps).max())))
@@ -69,7 +98,7 @@ def check_wiring(analysis: Analysis, series: dict[str, Series]) -> None:
 def check_dips(analysis: Analysis, series: dict[str, Series]) -> bool:
     """Whether they belong in the mean."""
     assert analysis.window
-    if "flow_m3h" not in series:
+    if "flow_m3h" not in series or len(series["flow_m3h"].within(*analysis.window).values) < traces.LEAST_READINGS:
         return False
     power = series.get("input_power_kw")
     kind = traces.kind_of_dips(series["flow_m3h"].within(*analysis.window), power and power.within(*analysis.window))

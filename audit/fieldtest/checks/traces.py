@@ -10,9 +10,9 @@ from audit.fieldtest.signals import Series
 from audit.fieldtest.steady import Stretch
 
 # All of these are our own.
-_LEAST_FROZEN_S, _LEAST_FROZEN_READINGS, _LEAST_FROZEN_SHARE = 60, 20, 0.3
+LEAST_FROZEN_S, _LEAST_FROZEN_READINGS, _LEAST_FROZEN_SHARE = 60, 20, 0.3
 _STEPS_BEFORE, _LIVELY_SHARE, _MOVING_SHARE, _LEAST_STEP = 6, 0.5, 0.3, 2e-4
-_LEAST_READINGS, _DIP_DEPTH, _DIP_DEVIATIONS = 40, 0.1, 5
+LEAST_READINGS, _DIP_DEPTH, _DIP_DEVIATIONS = 40, 0.1, 5
 _LEAST_DIPS, _LEAST_DIP_SHARE, _MOST_HARMLESS_SHARE = 3, 0.02, 0.05
 _POWER_FOLLOWS, _POWER_DEVIATIONS = 0.015, 4
 _FALLS_OVER_RISES, _LOW_OVER_HIGH, _LEAST_BIAS, _MANY_READINGS = 1.8, 2.2, 0.012, 200
@@ -36,7 +36,7 @@ def _longest_standstill(series: Series, window: Stretch) -> Stretch | None:
     ends = np.append(starts[1:], len(series.values)) - 1
     inside_s = np.minimum(series.seconds[ends], window.end) - np.maximum(series.seconds[starts], window.start)
     at = inside_s.argmax()
-    is_long = inside_s[at] >= max(_LEAST_FROZEN_S, _LEAST_FROZEN_SHARE * window.duration_s)
+    is_long = inside_s[at] >= max(LEAST_FROZEN_S, _LEAST_FROZEN_SHARE * window.duration_s)
     if not is_long or ends[at] - starts[at] < _LEAST_FROZEN_READINGS:
         return None
     return Stretch(float(series.seconds[starts[at]]), float(series.seconds[ends[at]]))
@@ -56,8 +56,6 @@ def _could_have_moved(series: Series, still: Stretch, name: str) -> bool:
 def kind_of_dips(flow: Series, power: Series | None) -> Literal["real", "of_the_meter", "damped", "unclear"] | None:
     """Whether the flow keeps dipping, and whether the water does: the power then dips with it."""
     values = flow.values
-    if len(values) < _LEAST_READINGS:
-        return None
     usual, high = np.quantile(values, [0.7, 0.9])
     is_dip = values < usual - max(_DIP_DEPTH * usual, _DIP_DEVIATIONS * (high - usual))
     dips = np.count_nonzero(np.diff(is_dip.astype(int), prepend=0) == 1)
