@@ -17,6 +17,7 @@ from audit.physics.drawdown import fit_drawdown
 
 _OTHERS = ("pressure_before_valve_kpa", "voltage_v", "current_a", "power_factor")
 _STEPS_DIFFER, _GAUGES_AGREE_KPA = 0.08, 5
+_SAME_LEVEL_M, _SAME_POWER = 0.03, 0.01
 
 
 def analyse(rig: Rig, log: Log, pump: str | None = None) -> Analysis:
@@ -44,8 +45,8 @@ def _traces(series: dict[str, Series]) -> dict[str, Series]:
     return traces
 
 
-def _take_by_hand(analysis: Analysis, started_s: float = -np.inf) -> None:
-    settled = by_hand.settle(analysis.rig, analysis.pump, analysis.log, analysis.window, started_s)
+def _take_by_hand(analysis: Analysis, run: by_hand.Run | None = None) -> None:
+    settled = by_hand.settle(analysis.rig, analysis.pump, analysis.log, run)
     analysis.row |= settled.row
     analysis.hand_errors, analysis.remarks = settled.errors, [*analysis.remarks, *settled.remarks]
     for name in sorted(settled.outside_window):
@@ -58,11 +59,16 @@ def _take_by_hand(analysis: Analysis, started_s: float = -np.inf) -> None:
 def _take_readings(analysis: Analysis, series: dict[str, Series]) -> None:
     line = window.timeline(analysis, series)
     analysis.log.notes += [each for each in window.gap_notes(line.seconds) if each not in analysis.log.notes]
+    has_run = bool((line.is_on & line.is_asked_for).any() and line.traces)
+    if has_run and of_the_log.check_dry_probe(analysis, line):
+        del series["dynamic_level_m"], analysis.traces["dynamic_level_m"]
+        if not analysis.traces:
+            return _take_by_hand(analysis)
+        line = window.timeline(analysis, series)
     if analysis.rig.window.mode == "running":
         _take_by_hand(analysis)
-        _take_all_running(analysis, line, series)
-        return
-    if not (line.is_on & line.is_asked_for).any() or not line.traces:
+        return _take_all_running(analysis, line, series)
+    if not has_run:
         _take_by_hand(analysis)
         analysis.state = "not_running"
         # A clamp that is the wrong way round can make a running pump look stopped.
@@ -70,14 +76,10 @@ def _take_readings(analysis: Analysis, series: dict[str, Series]) -> None:
         if not analysis.is_void:
             analysis.remark("invalid", "not_running")
         return
-    if of_the_log.check_dry_probe(analysis, line):
-        del series["dynamic_level_m"], analysis.traces["dynamic_level_m"]
-        if not analysis.traces:
-            return _take_by_hand(analysis)
-        line = window.timeline(analysis, series)
     of_the_log.leave_out_mended_wiring(analysis, series, line)
     stretches = window.choose_window(analysis, line)
-    _take_by_hand(analysis, line.started_s)
+    assert analysis.window
+    _take_by_hand(analysis, window.run_of(analysis.window, line))
     if (level := analysis.traces.get("dynamic_level_m")) and (
         static_m := window.static_level_m(level, line)
     ) is not None:
@@ -132,7 +134,7 @@ def _take_all_running(analysis: Analysis, line: Timeline, series: dict[str, Seri
     if "frequency_hz" in series:
         is_on &= series["frequency_hz"].at(seconds) >= analysis.rig.window.least_frequency_hz
     analysis.state, analysis.window = "running", Stretch(float(seconds[0]), float(seconds[-1]))
-    of_the_log.check_wiring(analysis, series)
+    of_the_log.check_meters(analysis, series)
     if not is_on.any():
         analysis.state = "not_running"
         analysis.remark("note", "not_running")
@@ -161,9 +163,20 @@ def _take_steps(analysis: Analysis, stretches: list[Stretch], line: Timeline, va
         if flow_m3h > 0 and all(abs(flow_m3h / step.flow_m3h - 1) > _STEPS_DIFFER for step in steps):
             drawdown_m = middle.get("dynamic_level_m", np.nan) - analysis.row.get("static_level_m", np.nan)
             steps.append(Step(stretch, flow_m3h, middle["head_m"], drawdown_m))
-    if len(steps) > 1:
+    if len(steps) > 1 and "dynamic_level_m" in frame and _only_flow_changed(frame, *steps[:2]):
+        analysis.remark("doubtful", "flow_changed_alone", one=steps[0].flow_m3h, other=steps[1].flow_m3h)
+    elif len(steps) > 1:
         analysis.steps = sorted(steps, key=lambda step: step.flow_m3h)
         analysis.remark("note", "several_steps", count=len(steps))
         if all(step.drawdown_m > 0 for step in steps):
             flows, drawdowns = [step.flow_m3h for step in steps], [step.drawdown_m for step in steps]
             analysis.drawdown_curve = fit_drawdown(flows, drawdowns)
+
+
+def _only_flow_changed(frame: pd.DataFrame, one: Step, other: Step) -> bool:
+    """A valve moves the level and the power too."""
+    first, second = (frame.loc[step.stretch.start : step.stretch.end].median() for step in (one, other))
+    expected_m = np.nan_to_num(one.drawdown_m * abs(other.flow_m3h / one.flow_m3h - 1))
+    level_stays = abs(first["dynamic_level_m"] - second["dynamic_level_m"]) < max(_SAME_LEVEL_M, expected_m / 4)
+    power_moves = abs(first.get("input_power_kw", 1) / second.get("input_power_kw", 1) - 1) > _SAME_POWER
+    return bool(level_stays and not power_moves)

@@ -2,7 +2,6 @@
 
 import datetime
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,15 +9,14 @@ import pandas as pd
 from audit.core.wording import InputError, Message
 from audit.fieldtest import clocks, levels
 from audit.fieldtest.remarks import Remark, remark
-from audit.fieldtest.rig import Rig
+from audit.fieldtest.rig import ByHand, Rig
 from audit.fieldtest.signals import Series
 from audit.physics.energy import pressure_head_m
 from instruments.profile import DETAILS
 from instruments.rig import Moment, Source
 
 _LOGGER_ACCURACY = {"accuracy_pct": 3.0, "accuracy_m": 0.1}
-_NEAR_THE_TAPE_S = 60
-AnySource = TypeVar("AnySource", bound=Source)
+_AT_THE_TAPE_S, _NEAR_THE_TAPE_S = 20, 60
 
 
 @dataclass
@@ -32,11 +30,14 @@ class Log:
     pumps: dict[str, str | None] = field(default_factory=dict)  # by source
     notes: list[Message] = field(default_factory=list)
     remarks: list[tuple[str | None, Remark]] = field(default_factory=list)  # with the pump that they are of
+    tapes: list[ByHand] = field(default_factory=list)
     dry: dict[str, Series] = field(default_factory=dict)  # by probe, 1 for each reading that was taken in air
 
     def seconds_at(self, moment: Moment) -> float:
-        if self.origin is None or isinstance(moment, int | float):
-            return float(moment) if isinstance(moment, int | float) else 0.0
+        if isinstance(moment, int | float):
+            return float(moment)
+        if self.origin is None:  # only their order matters then
+            return 3600 * moment.hour + 60 * moment.minute + moment.second
         if isinstance(moment, datetime.time):
             seconds = (
                 datetime.datetime.combine(self.origin.date(), moment.replace(tzinfo=None)) - self.origin
@@ -63,9 +64,10 @@ def build_log(rig: Rig, stored: pd.DataFrame | None, files: list[pd.DataFrame]) 
         files, remarks = clocks.in_step(stored, files, names)
     frames = [frame for frame in (stored, *files) if frame is not None and len(frame)]
     log = Log(frames[0]["time"].min() if frames else None, notes=notes)
+    log.tapes = [each for each in rig.hand if each.method == "tape"]
     log.remarks += [(None, each) for each in remarks]
     if stored is not None:
-        instruments = {each.name: _with_tape(each, rig) for each in rig.instruments}
+        instruments = {each.name: each for each in rig.instruments}
         for (name, quantity), group in stored.groupby(["instrument", "quantity"], observed=True, sort=False):
             if instrument := instruments.get(name):
                 kind = instrument.kind
@@ -88,19 +90,22 @@ def build_log(rig: Rig, stored: pd.DataFrame | None, files: list[pd.DataFrame]) 
                     group,
                     name,
                     quantity,
-                    _with_tape(logger, rig),
+                    logger,
                     pump if isinstance(pump, str) else None,
                     _LOGGER_ACCURACY,
                 )
     return log
 
 
-def _with_tape(source: AnySource, rig: Rig) -> AnySource:
-    """A probe of unknown depth is tied to the first tape reading that has a time."""
-    tapes = [each for each in rig.hand if each.method == "tape" and each.time is not None and each.pump == source.pump]
-    if not tapes or (source.probe_depth_m, source.tape_depth_m) != (None, None):
+def _with_tape(log: Log, source: Source, series: Series, is_wet: np.ndarray, pump: str | None) -> Source:
+    """A probe of unknown depth is tied to the first timed tape reading at which it was under water."""
+    if (source.probe_depth_m, source.tape_depth_m) != (None, None):
         return source
-    return source.model_copy(update={"tape_depth_m": tapes[0].result().value, "tape_time": tapes[0].time})
+    wet = Series("", series.seconds[is_wet], series.values[is_wet])
+    for tape in (each for each in log.tapes if each.pump in (pump, None) and each.time is not None):
+        if wet.distance_s(np.array([log.seconds_at(tape.time or 0)]))[0] <= max(series.interval_s, _AT_THE_TAPE_S):
+            return source.model_copy(update={"tape_depth_m": tape.result().value, "tape_time": tape.time})
+    return source
 
 
 def _add(
@@ -138,6 +143,7 @@ def _depth_to_water(log: Log, series: Series, source: Source, quantity: str, pum
         log.dry[name] = Series(name, series.seconds, (~is_wet).astype(float))
     if not is_wet.any():
         return None
+    source = _with_tape(log, source, series, is_wet, pump)
     if source.tape_depth_m is not None:
         tied_at = _reading_of_the_tape(log, series, source, column_m, is_wet, pump)
         probe_depth_m = source.tape_depth_m + column_m[tied_at]
@@ -156,7 +162,8 @@ def _reading_of_the_tape(
 ) -> int:
     """A tape with no time is of the test's first reading, unless the probe was then still on its way down."""
     moment = log.seconds_at(source.tape_time)
-    nearest = int(np.argmin(np.abs(series.seconds - moment)))
+    apart_s = np.abs(series.seconds - moment)
+    nearest = int(np.argmin(apart_s + _AT_THE_TAPE_S * ~is_wet))
     is_near = abs(series.seconds[nearest] - moment) <= max(2 * series.interval_s, _NEAR_THE_TAPE_S)
     hanging = levels.first_hanging_still(column_m, is_wet, series.seconds)
     if is_near and nearest < hanging and is_wet[hanging] and abs(column_m[hanging] - column_m[nearest]) > 0.1:

@@ -7,7 +7,7 @@ from audit.fieldtest.signals import Series, robust_deviation
 from audit.physics.energy import pressure_head_m
 
 # All of these are our own. A dry probe reads its own zero, or the air.
-_MOST_ZERO_M, _MOST_ZERO_AFTER_A_KINK_M, _MOST_AIR_M = 0.3, 2.0, pressure_head_m(104)
+_MOST_ZERO_M, _MOST_ZERO_AFTER_A_KINK_M, _MOST_AIR_M = 0.3, 0.8, pressure_head_m(104)
 _DRY_BAND_M, _AIR_BAND_M, _KINK_M, _KINK_READINGS = 0.04, 0.1, 0.03, 5
 _LOWERED_M, _SURELY_MOVED_M = 0.3, 1.0
 _SMOOTHED_S, _LEAST_DRAWDOWN_M = 90, 0.3

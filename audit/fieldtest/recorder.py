@@ -1,6 +1,5 @@
 """Log a rig into its file, and keep enough in memory to say how the test is going."""
 
-import math
 import threading
 from collections import deque
 from collections.abc import Iterator
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from audit.core.wording import InputError
+from audit.core.wording import InputError, Message
 from audit.fieldtest.analysis import Analysis
 from audit.fieldtest.result import analyse_test, correct_ratios, latest_rig
 from audit.fieldtest.rig import Rig, Window
@@ -18,7 +17,7 @@ from instruments.poller import Clock, Cycle
 from instruments.recording import make_poller
 from instruments.store import TestFile
 
-_CYCLES_IN_VIEW, _FIRST_READINGS = 1800, 3000
+_CYCLES_IN_VIEW, _THINNED_TO_S, _EARLIER_READINGS = 1800, 15, 40_000
 
 
 class Recorder:
@@ -32,8 +31,9 @@ class Recorder:
         self.port_errors: dict[str, str] = {}
         self.cycle_count = 0
         self.has_opened_a_port = False
-        self._recent: deque[list[Reading]] = deque(maxlen=_CYCLES_IN_VIEW)
-        self._first: list[Reading] = []
+        self.refusal: Message | None = None  # why there is no result so far
+        self._recent: deque[Cycle] = deque(maxlen=_CYCLES_IN_VIEW)
+        self._older: deque[Cycle] = deque(maxlen=_CYCLES_IN_VIEW)
         self._earlier: pd.DataFrame | None = None  # the start of a test that is resumed
         self._utc_offset_s = 0
 
@@ -48,12 +48,11 @@ class Recorder:
             clock = self._clock(not_before=store.last_time + self.rig.interval_s)
             store.add_rig(clock.now(), self.rig.to_json(self.path.parent))
             store.mark_open(True)
-            self._utc_offset_s, self._earlier = store.utc_offset_s, store.readings(_FIRST_READINGS)
+            self._utc_offset_s, self._earlier = store.utc_offset_s, store.readings(_EARLIER_READINGS)
             with make_poller(self.rig.instruments, clock, self.rig.simulated_fault) as poller:
                 for cycle in poller.cycles(self.rig.interval_s, duration_s, self.stop):
                     store.add_cycle(cycle)
-                    self._first += cycle.readings if len(self._first) < _FIRST_READINGS else []
-                    self._recent.append(cycle.readings)
+                    self._keep_in_view(cycle)
                     self.latest = self.latest | {(each.instrument, each.quantity): each for each in cycle.readings}
                     self.port_errors = {name: line.error for name, line in poller.lines.items() if line.error}
                     self.cycle_count += 1
@@ -61,23 +60,25 @@ class Recorder:
                     yield cycle
             store.mark_open(False)
 
+    def _keep_in_view(self, cycle: Cycle) -> None:
+        """Older cycles are thinned, and kept for the static level and for a tape reading that is tied to them."""
+        oldest = self._recent[0] if len(self._recent) == _CYCLES_IN_VIEW else None
+        if oldest and (not self._older or oldest.time - self._older[-1].time >= _THINNED_TO_S):
+            self._older.append(Cycle(oldest.time, oldest.readings))
+        self._recent.append(Cycle(cycle.time, cycle.readings))
+
     def so_far(self, settings: Settings) -> list[Analysis]:
-        """On the recent readings, and the very first, to which a tape reading is tied. Safe from any thread."""
-        if self._earlier is None or not self._first:
+        """On the readings in view. Safe from any thread."""
+        cycles = {cycle.time: cycle for kept in (self._older.copy(), self._recent.copy()) for cycle in kept}
+        readings = to_frame((each for cycle in cycles.values() for each in cycle.readings), self._utc_offset_s)
+        if self._earlier is None or not len(readings):
             return []
-        recent = [each for cycle in self._recent.copy() for each in cycle]
-        since = min((each.time for each in recent), default=math.inf)
-        readings = to_frame([*(each for each in self._first[:] if each.time < since), *recent], self._utc_offset_s)
-        if len(self._earlier):
-            readings = pd.concat([self._earlier, readings], ignore_index=True)
+        readings = pd.concat([self._earlier, readings], ignore_index=True) if len(self._earlier) else readings
         correct_ratios(readings, [(pd.Timestamp.min, self._logged_with)], self.rig)
-        rig = self.rig.model_copy(
-            update={"loggers": [], "window": Window(least_steady_s=self.rig.window.least_steady_s)}
-        )
+        window = Window(least_steady_s=self.rig.window.least_steady_s)
         try:
-            analyses = analyse_test(rig, readings, settings, self.path.stem)
-        except InputError:
-            return []  # such as a tape reading whose time has not come; logging goes on regardless
-        # What lies between the first readings and the recent ones is out of view, and no gap.
-        analyses[0].log.notes[:] = [each for each in analyses[0].log.notes if each.key != "field.gap"]
+            rig = self.rig.model_copy(update={"loggers": [], "window": window})
+            analyses, self.refusal = analyse_test(rig, readings, settings, self.path.stem), None
+        except InputError as refusal:  # such as a tape reading whose time has not come; logging goes on regardless
+            analyses, self.refusal = [], refusal.message
         return analyses

@@ -76,9 +76,10 @@ def analyse_test(
     """One analysis for the well, or one for each unit of a station. `name` serves where the rig names neither."""
     files = [read_log(logger) for logger in rig.loggers]
     log = build_log(rig, readings, [frame for frame, _ in files])
-    log.notes += [*(notes or ()), *(worded(note) for _, own in files for note in own)]
+    log.notes += [*(notes or ()), *(worded(note) for _, own in files for note in own if note.code != "from_a_datum")]
     for logger, (_, own) in zip(rig.loggers, files, strict=True):
-        if logger.tape_depth_m is None and any(note.code == "from_a_datum" for note in own):
+        is_tied = logger.tape_depth_m is not None or logger.probe_depth_m is None
+        if not is_tied and any(note.code == "from_a_datum" for note in own):
             log.remarks.append((logger.pump, remark("doubtful", "level_from_a_datum", file=logger.file.name)))
     pumps: list[str | None] = [*rig.pump_names]
     if len(pumps) > 1 and (

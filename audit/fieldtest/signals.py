@@ -9,7 +9,7 @@ from scipy import special
 
 _BATCHES = 10
 _SPIKE_DEVIATIONS, _LEAST_SPIKE = 5.0, 0.04
-_POURING_S, _POURING_DEVIATIONS, _ROUGH_ERROR = 20, 4, 0.03
+_POURING_SPANS_S, _POURING_DEVIATIONS, _ROUGH_ERROR = (20, 60, 180), 7, 0.03
 
 
 @dataclass(frozen=True)
@@ -111,17 +111,20 @@ def counter_rate(counter: Series) -> Estimate | None:
     return Estimate(rate, 0.0, rate * unresolved * np.sqrt(1 + breaks), breaks)
 
 
-def _is_poured_into(tank: Series, smooth: np.ndarray) -> np.ndarray:
+def _is_poured_into(tank: Series) -> np.ndarray:
     """On a shaking scale no single step shows it, but the mass of a draining tank never rises for long."""
-    lag = int(np.clip(_POURING_S / max(tank.interval_s, 1e-9), 1, 60))
-    if len(smooth) <= lag:
-        return np.zeros(len(smooth), bool)
-    steps = np.abs(np.diff(tank.values))
-    least_kg = max(
-        _POURING_DEVIATIONS * robust_deviation(np.diff(tank.values)), 2.5 * steps[steps > 0].min(initial=np.inf)
-    )
-    rises = smooth[lag:] - smooth[:-lag] > least_kg
-    return np.convolve(rises, np.ones(lag + 1)) > 0
+    steps, is_poured = np.diff(tank.values), np.zeros(len(tank.values), bool)
+    shaking_kg, last_digit_kg = robust_deviation(steps), np.abs(steps[steps != 0]).min(initial=np.inf)
+    for span_s in _POURING_SPANS_S:  # a slow trickle shows only over a longer one
+        lag = int(np.clip(span_s / max(tank.interval_s, 1e-9), 1, 600))
+        count = max(5, lag // 4)
+        masses = pd.Series(np.where(is_poured, np.nan, tank.values))
+        smooth = masses.rolling(count, center=True, min_periods=count // 2 + 1).median()
+        least_kg = max(_POURING_DEVIATIONS * shaking_kg / np.sqrt(count), 2.5 * last_digit_kg)
+        spans_a_refill = pd.Series(is_poured).rolling(lag + count, min_periods=1).max().to_numpy() > 0
+        rises = (smooth.diff(lag) > least_kg).to_numpy() & ~spans_a_refill
+        is_poured |= np.convolve(rises, np.ones(lag + 1))[lag:] > 0
+    return is_poured
 
 
 def _readings_for_a_slope(tank: Series) -> int:
@@ -144,7 +147,7 @@ def _tank_stretches(tank: Series) -> list[Series]:
         2.5 * np.quantile(np.abs(steps), 0.8),
         1.5 * np.abs(steps[steps < 0]).min(initial=np.inf if (steps < 0).any() else 0),
     )
-    is_poured = _is_poured_into(tank, smooth)
+    is_poured = _is_poured_into(tank)
     is_sound = (np.abs(tank.values - smooth) <= jolt) & ~is_poured
     seconds, values = tank.seconds[is_sound], tank.values[is_sound]
     allowed = jolt + 2 * usual * np.diff(seconds) / max(tank.interval_s, 1e-9)

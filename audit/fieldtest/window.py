@@ -16,6 +16,7 @@ from audit.physics import energy
 _ROUGH_BAND = 4 * steady.RATE_BAND
 _LONGEST_SILENCE_S, _LEAST_COVERED_SHARE = 30, 0.2
 _STEADY_SHARE, _STEADY_SHARE_OF_CHOSEN, _LEAST_TO_SHOW_A_DRIFT = 0.3, 0.8, 20
+_NEAR_THE_WINDOW_S, _SETTLING_S = 120, 60
 _AT_REST_FOR_S, _MOST_GAPS_TOLD = 1800, 3
 
 
@@ -137,6 +138,13 @@ def _judge(analysis: Analysis, read_s: float, is_steady: bool, is_settled: bool,
         analysis.remark("doubtful", "short_run", duration=read_s, least=least_s)
     if analysis.state in ("steady", "chosen"):
         analysis.found_sound.append("steady")
+
+
+def run_of(window: Stretch, line: Timeline) -> by_hand.Run:
+    stopped = line.seconds[~line.is_on]
+    start = max(window.start - _NEAR_THE_WINDOW_S, stopped[stopped < window.start].max(initial=-np.inf) + _SETTLING_S)
+    end = min(window.end + _NEAR_THE_WINDOW_S, stopped[stopped > window.end].min(initial=np.inf))
+    return by_hand.Run(window, Stretch(start, end), line.started_s)
 
 
 def gap_notes(seconds: np.ndarray) -> list[Message]:

@@ -41,7 +41,7 @@ def _read(key: str, text: str, chosen_unit: str) -> str | None:
     elif key in ("longitude", "latitude"):
         figure = parse_angle(text).value
     elif key.endswith("_s"):
-        figure = _seconds(text)
+        figure = _seconds(text, "h" if key == "clock_offset_s" else "s")
     elif kind_of(key) != "count":
         no_pressure = parse_free_discharge(text) if key.endswith("_kpa") else None
         figure = _in_own_unit(no_pressure or parse_quantity(text), chosen_unit, key)
@@ -50,11 +50,11 @@ def _read(key: str, text: str, chosen_unit: str) -> str | None:
     return f"{figure:.12g}"
 
 
-def _seconds(text: str) -> float:
-    """1:30 is a stopwatch's minutes and seconds."""
+def _seconds(text: str, unit: str) -> float:
+    """1:30 is a stopwatch's minutes and seconds, but a clock's hours and minutes."""
     with contextlib.suppress(ValueError):
         return float(text)
-    hours = parse_duration(text.lstrip("+-"), "s") or parse_quantity(text.lstrip("+-"))
+    hours = parse_duration(text.lstrip("+-"), unit) or parse_quantity(text.lstrip("+-"))
     return (-3600 if text.startswith("-") else 3600) * _in_own_unit(hours, "s", "duration_h")
 
 

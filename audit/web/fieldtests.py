@@ -74,6 +74,7 @@ def _test_page(name: str, refusal: InputError | None = None) -> ResponseReturnVa
         is_running=is_running,
         is_logged=path.suffix != ".toml",
         was_interrupted=recordings.was_interrupted(path),
+        refusal=recording.recorder.refusal if recording else None,
         cycle_count=recording.recorder.cycle_count if recording else 0,
         readings=[reading_row(each, lang()) for each in latest if each.quantity not in DETAILS],
         details=[reading_row(each, lang()) for each in latest if each.quantity in DETAILS],

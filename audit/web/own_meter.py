@@ -55,10 +55,14 @@ def parse(form: Mapping[str, str], path: str) -> dict[str, Any]:
         row = {
             name: form.get(f"{path}rows.{at}.{name}", "").strip() for name in ("quantity", "address", "type", "scale")
         }
-        if row["quantity"]:
+        if row["quantity"] or row["address"]:
+            # A row with no quantity, or a second of one, stays in the form and is refused by its number.
+            is_named = row["quantity"] and row["quantity"] not in quantities
             registers[f"r{at}"] = {"address": address(row["address"]), "type": row["type"] or "uint16"}
             ratios = "".join(f" * {letter}t_ratio" for letter in _RATIOS.get(row["quantity"], ""))
-            quantities[row["quantity"]] = f"r{at} * {forms.number(row['scale'] or '1')}{ratios}"
+            quantities[row["quantity"] if is_named else f"#{at + 1}"] = (
+                f"r{at} * {forms.number(row['scale'] or '1')}{ratios}"
+            )
     function = forms.number(form.get(f"{path}function") or "3")
     word_order = form.get(f"{path}word_order") or "high_first"
     return {"function": function, "word_order": word_order, "registers": registers, "quantities": quantities}

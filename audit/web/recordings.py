@@ -11,6 +11,7 @@ from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import Rig, load_rig
 from audit.web.jobs import failure_message
 from audit.web.site import site
+from instruments.connection import Setup
 from instruments.errors import InstrumentError
 from instruments.store import TestFile
 
@@ -75,7 +76,16 @@ def amend(path: Path, rig: Rig) -> None:
     if path.suffix == ".toml":
         site().workspace.save(path, toml_text(rig.tables(path.parent)))
         return
+    recording = running(path.name)
+    if recording and _connections(rig) != _connections(recording.recorder.rig):
+        raise InputError("web.stop_to_change")
     with TestFile(path) as store:
         store.add_rig(time.time(), rig.to_json(path.parent), is_logging=False)
-    if recording := running(path.name):
+    if recording:
         recording.recorder.rig = rig
+
+
+def _connections(rig: Rig) -> list[object]:
+    """All that the polling depends on. A transformer's ratio can be applied afterwards."""
+    keys = set(Setup.model_fields) - {"ct_ratio", "pt_ratio"}
+    return [rig.interval_s, rig.simulated_fault, *(each.model_dump(include=keys) for each in rig.instruments)]

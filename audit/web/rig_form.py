@@ -48,7 +48,6 @@ _LOGGER = (*_LEVEL, "clock_offset_s")
 _LOGGER_FURTHER = ("pump", "channel", "date_order", *_ACCURACY, *_CALIBRATION)
 _BY_HAND_FURTHER = ("time", "accuracy_pct", *_CALIBRATION)
 _WINDOW = ("least_steady_s", "mode", "least_frequency_hz")
-_NETWORK = ("tcp://", "socket://", "rfc2217://")
 
 
 def _own_keys(device: str) -> tuple[str, ...]:
@@ -182,8 +181,6 @@ def parse(typed: Mapping[str, str], base: Tables) -> dict[str, Any]:
         device = form.get(f"{path}device", "")
         keys = (*_CONNECTION, *_own_keys(device), *_CALIBRATION, *_FURTHER, *_ACCURACY)
         row = table(Instrument, earlier("instruments", "device", device, at), path, keys)
-        if "://" in row.get("port", "") and not row["port"].startswith(_NETWORK):
-            raise InputError("web.port_kind", known=", ".join(_NETWORK))
         tables["instruments"].append(
             row | ({"profile": own_meter.parse(form, f"{path}own.")} if device == own_meter.DEVICE else {})
         )
@@ -195,6 +192,9 @@ def parse(typed: Mapping[str, str], base: Tables) -> dict[str, Any]:
         own = earlier("photos", "file", form.get(f"{path}file"))
         tables["photos"].append(table(Photo, {}, path, ("shows",)) | _files(form, path, own))
     tables["hand"] = [row for _, path in rows("hand") if "method" in (row := _by_hand(form, path))]
+    # Readings that were noted beside the log since this form was drawn.
+    known = forms.number(form.get("hand_known", ""))
+    tables["hand"] += base.get("hand", [])[known:] if isinstance(known, int) else []
     _add_row(form, tables)
     return {name: each for name, each in tables.items() if each not in ({}, [])}
 

@@ -25,10 +25,14 @@ from instruments.probe import look_at_registers
 from instruments.protocols import modbus
 from instruments.recording import first_readings, make_poller
 
+_NETWORK = ("tcp://", "socket://", "rfc2217://")
 _LAST_ADDRESS = 65535 - 12
 
 
 def checked(tables: dict[str, Any]) -> Rig:
+    ports = (row.get("port", "") for row in tables.get("instruments", ()))
+    if any("://" in port and not port.startswith(_NETWORK) for port in ports):
+        raise InputError("web.port_kind", known=", ".join(_NETWORK))
     return validate(Rig, tables, say("web.rig", lang()), site().workspace.path("rigs"))
 
 
@@ -54,6 +58,7 @@ def _headings(name: str) -> list[str]:
 
 def setup() -> ResponseReturnValue:
     workspace, action, tables = site().workspace, request.form.get("action"), _base()
+    hand_known = len(tables.get("hand", ()))
     draft, error, saved = Draft(workspace, request.args), None, None
     if action == "discard":
         draft.drop()
@@ -74,7 +79,7 @@ def setup() -> ResponseReturnValue:
     except InputError as refusal:
         error = refusal.message
     context = rig_form.Builder(restored or tables, lang(), _headings).context()
-    return page("setup", error, saved=saved, is_restored=bool(restored), **context)
+    return page("setup", error, saved=saved, hand_known=hand_known, is_restored=bool(restored), **context)
 
 
 def _attach(tables: dict[str, Any]) -> None:

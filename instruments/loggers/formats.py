@@ -13,8 +13,24 @@ from instruments.errors import InstrumentError
 
 _LARGEST_BYTES = 300 * 2**20
 # Overflow and no reading: Campbell's, the ends of integers of 16 and 32 bits, and the customary runs of nines.
-_CODES = (6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535, 2**31 - 1, 2**31, 2**32 - 1)
-_NEGATIVE_CODES, _LARGEST_READING = (-999, -999.9, -999.99, -99.99, -888, -888.88), 1e15
+_CODES = (
+    999.9,
+    999.99,
+    6999,
+    7999,
+    9999,
+    9999.9,
+    9999.99,
+    99999,
+    999999,
+    32767,
+    32768,
+    65535,
+    2**31 - 1,
+    2**31,
+    2**32 - 1,
+)
+_NEGATIVE_CODES, _LARGEST_READING = (-999, -99.99, -888, -888.88), 1e15
 _FOOT_M = 0.3048
 _HOBO_CLOCK = r"GMT|Date-Time \("
 _ROW = re.compile(r"\s*(\d{2,4}[-/.]\d\d?[-/.]\d{2,4})\s+([\d:.,]+)\s+(.*)")
@@ -146,7 +162,13 @@ def stated_zone_s(text: str) -> int | None:
     found = re.search(r"(?:GMT|UTC|:\d\d(?:\.\d+)?) ?([-+])(\d\d?)(?::?(\d\d))?(?!\d)", text)
     if found:
         return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
-    return 0 if re.search(r"GMT|UTC|:\d\d(\.\d+)?Z", text) else 8 * 3600 if "北京时间" in text else None
+    return (
+        0
+        if re.search(r"GMT|UTC|:\d\d(\.\d+)?Z", text)
+        else 8 * 3600
+        if re.search("北京时间|中国标准时间|China Standard|Beijing", text)
+        else None
+    )
 
 
 def _altitude_m(header: str, channels: dict[str, tuple[str, np.ndarray]]) -> float:

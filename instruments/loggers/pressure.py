@@ -14,7 +14,12 @@ from instruments.profile import QUANTITIES
 _SPELLINGS = {"feet": "ft", "meters": "m", "metres": "m", "millibar": "mbar"}
 _AIR_KPA = (50, 110)
 _WITHOUT_AIR = re.compile("(?i)water head|depth|water.?level|(?<!un)compensated|diff|gau?ge|埋深|水位|水深|差压")
-_FROM_A_DATUM, _DOWNWARDS = re.compile("(?i)water.?level|水位"), re.compile("(?i)depth.to.water|dtw|埋深")
+_FROM_A_DATUM, _DOWNWARDS = (
+    re.compile("(?i)water.?level|水位"),
+    re.compile("(?i)depth.to.water|dtw|埋深|toc\\b|top.of.casing|wellhead|井口"),
+)
+_COMPENSATED_FILE, _ABSOLUTE = re.compile("(?i)(?<!un)(?<!no[tn].)compensated"), re.compile("(?i)abs|绝对|绝压")
+_LEAST_LOW_SHARE, _LEAST_LOW_READINGS = 0.2, 5
 _LONGEST_GAP_S = 6 * 3600  # the weather changes too much to bridge more
 # Solinst loggers before the Edge store their level less this, and less again for each metre of altitude.
 _OLD_SOLINST_M, _OLD_SOLINST_PER_M, _FIRST_EDGE_SERIAL = 9.5, 0.0012, 2_000_000
@@ -65,14 +70,16 @@ def pressure_of(
     unit, values = log.channels[candidates[0]]
     kpa, offset_m = values * (kpa_per(unit) or 0), 0.0
     name = candidates[0]
-    is_compensated = bool(_WITHOUT_AIR.search(name) or re.search("(?i)(?<!un)compensated", file))
+    is_compensated = bool(_WITHOUT_AIR.search(name) or _COMPENSATED_FILE.search(file))
     is_old = 0 < log.serial < _FIRST_EDGE_SERIAL or "LTC_EDGE" in log.model.upper().replace(" ", "_")
     if log.maker == "solinst" and is_old and unit.strip().lower() in ("m", "cm", "ft") and not is_compensated:
         offset_m = _OLD_SOLINST_M - _OLD_SOLINST_PER_M * log.altitude_m
         kpa = kpa + offset_m * KPA_PER_M
-    # Less than any air pressure: the maker's program has taken the air off already. A bare zero is a lost reading.
+    # Less than any air pressure, for long or from the start: the air is off already. A stray one is a lost reading.
     is_low = kpa < _AIR_KPA[0]
-    is_compensated |= log.maker != "toa5" and bool(np.any(is_low & (kpa != 0)) or is_low[0])
+    shows_it = is_low.mean() >= _LEAST_LOW_SHARE or (is_low & (kpa != 0)).sum() >= _LEAST_LOW_READINGS
+    is_compensated |= log.maker != "toa5" and bool(shows_it or (is_low[0] and kpa[0] != 0))
+    is_compensated &= not _ABSOLUTE.search(name)
     if _DOWNWARDS.search(name):
         return Pressure(log.times, -np.abs(kpa), False, name, is_from_a_datum=True)
     is_from_a_datum = bool(_FROM_A_DATUM.search(name))

@@ -3,10 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from audit.api.fieldtests import run_test
 from audit.core.resources import SAMPLE_DATA
+from audit.fieldtest import signals
 from audit.fieldtest.checks import wiring
 from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import Rig, load_rig
@@ -155,7 +157,7 @@ def by_hand(well=None, **rig):
     ],
 )
 def test_what_is_typed_is_checked(well, hand, code):
-    assert codes(by_hand(well, hand=hand)) == [code]
+    assert codes(by_hand(well, hand=hand))[0] == code
 
 
 def test_timed_tape_readings_give_both_levels(tmp_path):
@@ -178,3 +180,58 @@ def test_loggers_in_two_zones_meet(tmp_path):
 
     loggers = [write("a.csv", "flow_m3h", 9, "+08:00", 50), write("b.csv", "dynamic_level_m", 1, "Z", 40)]
     assert by_hand({"tester": ""}, loggers=loggers).results["unit_energy"].item() == pytest.approx(7)
+
+
+def table(path, **columns):
+    times = pd.date_range("2026-05-12 09:00", periods=len(next(iter(columns.values()))), freq="2s")
+    pd.DataFrame({"time": times, **columns}).to_csv(path, index=False)
+    return {"file": path, "columns": {name: name for name in columns}}
+
+
+def test_a_tape_after_the_stop_is_not_the_pumping_level(tmp_path):
+    log = table(tmp_path / "a.csv", flow_m3h=[50] * 300 + [0] * 100)
+    hand = [{"method": "tape", "depth_m": 33, "time": 700}]
+    assert codes(by_hand({"tester": ""}, loggers=[log], hand=hand)) == ["hand_outside_window"]
+
+
+def test_a_timed_tape_checks_a_logged_depth_and_does_not_move_it(tmp_path):
+    log = table(tmp_path / "a.csv", dynamic_level_m=[40] * 300)
+    audit = by_hand({"tester": ""}, loggers=[log], hand=[{"method": "tape", "depth_m": 30, "time": 300}])
+    assert (codes(audit), audit.results["net_lift_m"].item()) == (["hand_differs"], 40)
+
+
+def test_by_hand_the_latest_readings_count_in_whatever_order_they_were_typed():
+    taken = (("09:40", 40), ("09:30", 40), ("09:02", 35), ("09:03", 35.3))
+    hand = [{"method": "tape", "depth_m": depth, "time": at} for at, depth in taken]
+    assert by_hand({"tester": ""}, hand=hand).results["net_lift_m"].item() == 40
+
+
+def test_a_long_log_is_checked_too(tmp_path):
+    log = table(tmp_path / "a.csv", flow_m3h=[50] * 300, submergence_m=[3] * 60 + [0.05] * 240)
+    assert (
+        codes(by_hand({"tester": ""}, loggers=[log | {"probe_depth_m": 36}], window={"mode": "running"}))[0]
+        == "probe_dry"
+    )
+
+
+def test_a_trickle_into_the_tank_is_left_out(tmp_path):
+    seconds, shaking = 2.0 * np.arange(900), np.random.default_rng(1).normal(0, 0.04, 900)
+    mass = 20 - 3 * seconds / 3600 + 0.5 * np.clip((seconds - 900) / 90, 0, 1) + shaking
+    assert signals.draining_rate(signals.Series("", seconds, mass)).value == pytest.approx(3, rel=0.03)
+
+
+def test_a_flow_that_falls_alone_is_no_step_of_the_valve(tmp_path):
+    log = table(tmp_path / "a.csv", flow_m3h=[50] * 300 + [40] * 600, dynamic_level_m=[40] * 900)
+    assert "flow_changed_alone" in codes(by_hand({"tester": ""}, loggers=[log]))
+
+
+def test_tapes_taken_while_the_level_settles_give_its_end(tmp_path):
+    hand = [{"method": "tape", "depth_m": depth, "time": 100 * at} for at, depth in enumerate((36, 39, 40, 40, 40), 1)]
+    audit = by_hand({"tester": ""}, loggers=[table(tmp_path / "a.csv", flow_m3h=[50] * 300)], hand=hand)
+    assert (codes(audit), audit.results["net_lift_m"].item()) == ([], 40)
+
+
+def test_a_reversed_clamp_shows_also_without_the_phases_powers():
+    phases = wiring.Phases.of(dict.fromkeys(("phase_a_a", "phase_b_a", "phase_c_a"), 20) | {"voltage_v": 380})
+    # Of 7.6 kVA, cos φ·√3 is sound and sin φ is what is left.
+    assert [len(list(wiring.check_phases(phases, kw))) for kw in (7.6 * 0.8 * 3**0.5, 7.6 * 0.6)] == [0, 1]

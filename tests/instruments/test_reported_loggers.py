@@ -47,3 +47,9 @@ def test_the_newer_hobo_apps_export(sheet):
     assert instruments.read_logger(sheet(text))[["quantity", "value"]].values.tolist() == [
         ["absolute_pressure_kpa", 178.45]
     ]
+
+
+def test_a_stray_low_reading_does_not_make_a_file_compensated(sheet):
+    rows = "".join(f"{at},2025/05/14 09:0{at}:00,{12.3 if at == 4 else 150}\n" for at in range(9))
+    path = sheet(f'"Plot Title: W1"\n"#","Date Time, GMT+08:00","Pres, kPa"\n{rows}', "not compensated.csv")
+    assert instruments.read_logger(path).query("status == 'ok'")["quantity"].tolist() == ["absolute_pressure_kpa"] * 8

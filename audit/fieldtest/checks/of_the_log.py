@@ -22,7 +22,7 @@ _READINGS_OF_A_PART, _MOST_PARTS = 7, 60
 _DIPS = {"real": "pump_gulps_air", "damped": "air_in_pipe", "of_the_meter": "meter_drops_out", "unclear": "flow_dips"}
 
 
-def check_window(analysis: Analysis, series: dict[str, Series], line: Timeline) -> None:
+def check_meters(analysis: Analysis, series: dict[str, Series]) -> None:
     assert analysis.window
     check_wiring(analysis, series)
     logged = {name: series[name] for name in (*RATES, *HEADS[:3]) if name in series}
@@ -30,6 +30,10 @@ def check_window(analysis: Analysis, series: dict[str, Series], line: Timeline) 
         analysis.checked("alive", list(traces.check_frozen(logged, analysis.window)))
     if (transit := series.get("transit_time_pct")) and (ratio := _median(transit.within(*analysis.window))) > 0:
         analysis.checked("transit_time", list(setup.check_transit_time(ratio)))
+
+
+def check_window(analysis: Analysis, series: dict[str, Series], line: Timeline) -> None:
+    check_meters(analysis, series)
     if not analysis.is_void:
         _check_totalisers(analysis, series)
     _check_second_sources(analysis)
@@ -53,13 +57,12 @@ def _loaded_seconds(series: dict[str, Series], window: Stretch | None) -> np.nda
 
 
 def _medians(series: dict[str, Series], seconds: np.ndarray) -> dict[str, float]:
-    read = {name: series[name] for name in (*DETAILS, "input_power_kw") if name in series}
+    read = {name: series[name] for name in (*DETAILS, "input_power_kw", "voltage_v") if name in series}
     return {name: float(np.median(np.interp(seconds, each.seconds, each.values))) for name, each in read.items()}
 
 
 def _wiring_faults(medians: dict[str, float]) -> list[Remark]:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return list(wiring.check_phases(wiring.Phases.of(medians), medians.get("input_power_kw", np.nan)))
+    return list(wiring.check_phases(wiring.Phases.of(medians), medians.get("input_power_kw", np.nan)))
 
 
 def leave_out_mended_wiring(analysis: Analysis, series: dict[str, Series], line: Timeline) -> None:

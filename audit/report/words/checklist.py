@@ -55,7 +55,7 @@ def _checklist(
     wrong = problems.loc[~is_early & ~is_lacking & ~is_note, "message"].tolist()
     noted = [*problems.loc[is_note & ~is_lacking, "message"], *(each.text(lang) for each in analysis.log.notes)]
     if "phase_unbalance" in result["findings"]:
-        noted.insert(0, say("checklist.unbalance", lang, **analysis.row))
+        noted.insert(0, say("checklist.unbalance", lang))
     return Checklist(
         verdict=result["verdict"],
         is_trusted=analysis.state in _GOOD_STATES and result["verdict"] in ("pass", "fail") and not result["doubtful"],

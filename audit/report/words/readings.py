@@ -29,7 +29,7 @@ def reading_row(reading: Reading, lang: str) -> tuple[str, str, str, str]:
 
 def outcome_line(analysis: Analysis, lang: str) -> str:
     state = say(f"field.state_{analysis.state}", lang)
-    if analysis.is_void and analysis.state != "not_running":
+    if analysis.is_void and all(each.message.key != "problems.not_running" for each in analysis.remarks):
         return say("field.void", lang, name=analysis.row["well_id"])
     if not (outcome := analysis.outcome):
         return say("field.no_outcome", lang, name=analysis.row["well_id"], state=state)

@@ -118,6 +118,12 @@ each("input[data-remember]", (input) => {
   input.form.addEventListener("submit", () => localStorage.removeItem(key));
 });
 
+// A gauge keeps its unit from one reading to the next.
+each("select[data-keep]", (choice) => {
+  choice.value = localStorage.getItem(choice.name) ?? choice.value;
+  choice.addEventListener("change", () => localStorage.setItem(choice.name, choice.value));
+});
+
 each("[data-post]", (button) => button.addEventListener("click", async () => {
   button.disabled = true;
   await fillOutputs(button.dataset.post, new FormData(button.form));
