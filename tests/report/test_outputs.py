@@ -118,6 +118,7 @@ def test_a_browser_prints_where_weasyprint_cannot(audited, tmp_path, monkeypatch
     if not engines.find_browser() and not os.environ.get("CI"):
         pytest.skip("no Edge, Chrome or Chromium")
     monkeypatch.setattr(engines, "_weasyprint_loads", lambda: False)
+    monkeypatch.setattr(engines, "_plutoprint_loads", lambda: False)
     audited({}).write(tmp_path)
     assert "Skia" in PdfReader(tmp_path / "wells" / "w1.pdf").metadata.producer
     assert "不达标" in pdf_text(tmp_path / "wells" / "w1.pdf")
@@ -125,6 +126,7 @@ def test_a_browser_prints_where_weasyprint_cannot(audited, tmp_path, monkeypatch
 
 def test_with_neither_the_html_is_written_and_the_user_told(audited, tmp_path, monkeypatch):
     monkeypatch.setattr(engines, "_weasyprint_loads", lambda: False)
+    monkeypatch.setattr(engines, "_plutoprint_loads", lambda: False)
     monkeypatch.setattr(engines, "find_browser", lambda: None)
     assert "Edge" in audited({}).write(tmp_path)[0]
     assert "不达标" in (tmp_path / "wells" / "w1.html").read_text(encoding="utf-8")

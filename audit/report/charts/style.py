@@ -63,6 +63,8 @@ def svg(chart: Figure, label: str) -> Markup:
     body = drawing[drawing.index(">", drawing.index("<svg")) + 1 :]
     # Its style rule and its comments (which repeat users' text) would leak into the page around it.
     body = re.sub(r"<style.*?</style>|<!--.*?-->", "", body, flags=re.DOTALL)
+    # plutoprint turns a translucent group into a bitmap, but draws translucent paint as it is.
+    body = re.sub(r"(?<![-\w])opacity: ([\d.]+)", r"fill-opacity: \1; stroke-opacity: \1", body)
     return Markup(
         '<svg class="chart" xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
         f'{view_box} stroke-linejoin="round" role="img" aria-label="{escape(label)}">{body}'

@@ -10,8 +10,9 @@ import sys
 import tempfile
 from functools import cache
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
+from audit.core.resources import TEMPLATES
 from audit.core.wording import InputError
 from audit.report.printing.fonts import characters_of, font_face
 
@@ -57,6 +58,40 @@ class WeasyPrintEngine:
         # missing character would be embedded whole.
         is_cut_enough = not weasyprint.pdf.fonts.harfbuzz_subset and self._characters >= set(html)
         return page.write_pdf(stylesheets=[self._style], font_config=self._fonts, full_fonts=is_cut_enough)
+
+
+class PlutoPrintEngine:
+    def __init__(self, font: bytes) -> None:
+        plutoprint = _import_plutoprint()
+
+        class NoFetcher(plutoprint.ResourceFetcher):
+            def fetch_url(self, url: str) -> None:
+                return None
+
+        self._fetcher, self._style = NoFetcher(), _embedded_font(font)
+
+    def convert(self, html: str) -> bytes:
+        book, pdf = _import_plutoprint().Book(), io.BytesIO()
+        book.custom_resource_fetcher = self._fetcher
+        book.load_html(str(html), user_style=self._style)
+        book.write_to_pdf_stream(pdf)
+        return pdf.getvalue()
+
+
+def _import_plutoprint() -> Any:
+    if sys.platform == "win32":
+        os.environ.setdefault("FONTCONFIG_FILE", str(TEMPLATES / "report" / "windows-fonts.conf"))
+    import plutoprint
+
+    return plutoprint
+
+
+def _plutoprint_loads() -> bool:
+    try:
+        _import_plutoprint()
+    except (ImportError, OSError):
+        return False
+    return True
 
 
 class BrowserEngine(HtmlEngine):
@@ -112,6 +147,8 @@ def _weasyprint_loads() -> bool:
 
 def choose_engine() -> type[Engine]:
     wanted = os.environ.get(ENGINE_VARIABLE)
-    if wanted not in ("browser", "html") and _weasyprint_loads():
+    if wanted not in ("plutoprint", "browser", "html") and _weasyprint_loads():
         return WeasyPrintEngine
+    if wanted not in ("browser", "html") and _plutoprint_loads():
+        return PlutoPrintEngine
     return BrowserEngine if wanted != "html" and find_browser() else HtmlEngine
