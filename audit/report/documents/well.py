@@ -1,5 +1,6 @@
 """The report on one well, and on one station."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,16 @@ class Reports:
         self.money = basis.currency(audit.settings, lang)
         self.problems = problems[problems["row"].isin(rows)]
         valid = np.unique(rows[(audit.results["unit_energy"].notna() & ~audit.results["estimated"]).to_numpy()[rows]])
+        # Taken out at once: pandas needs as long for one row as for a hundred.
+        self._results, self._tests = _records(audit.results, rows), _records(audit.tests, rows)
+        self._problem_rows = set(self.problems["row"])
         self._position: dict[int, int] = {}
         if audit.adviser:
             self._position = {row: position for position, row in enumerate(valid.tolist())}
-            self._plants, self._options = audit.adviser.diagnosis.plants(valid), audit.adviser.all_options(valid)
+            self._plants = audit.adviser.diagnosis.plants(valid)
+            self._options: dict[int, list[dict[str, Any]]] = defaultdict(list)
+            for option in audit.adviser.all_options(valid).to_dict("records"):
+                self._options[option["row"]].append(option)
 
     @classmethod
     def of_one(cls, audit: Audit, kind: str, row: int, problems: pd.DataFrame, lang: str) -> str:
@@ -45,7 +52,7 @@ class Reports:
         return self.well(row) if kind == "wells" else self.station(row)
 
     def well(self, row: int) -> str:
-        result, typed = self._record(self.audit.results, row), self._record(self.audit.tests, row)
+        result, typed = self._results[row], self._tests[row]
         sheet = self.audit.sheets[result["sheet_index"]]
         context: dict[str, Any] = self._shared(result, [row]) | {
             "r": result,
@@ -78,9 +85,9 @@ class Reports:
         return render("report/well.html", self.lang, **context)
 
     def station(self, position: int) -> str:
-        station, results = self._record(self.audit.stations, position), self.audit.results
+        station, results = self.audit.stations.iloc[position].to_dict(), self.audit.results
         rows = station_rows(self.audit, position)
-        units = [self._record(results, row) for row in rows[:MOST_UNITS]]
+        units = [self._results[row] for row in rows[:MOST_UNITS]]
         packages = results["measures"].iloc[rows].dropna() if self.audit.adviser else ()
         context: dict[str, Any] = self._shared(station, rows.tolist()) | {
             "r": station | {"place": units[0] if units else {}},
@@ -95,19 +102,19 @@ class Reports:
         context["assumptions"] += [basis.assumption(code, self.audit, self.lang) for code in codes]
         return render("report/station.html", self.lang, **context)
 
-    @staticmethod
-    def _record(table: pd.DataFrame, row: int) -> dict[str, Any]:
-        return table.iloc[row].to_dict()
+    def _sheet_indexes(self, rows: list[int]) -> list[int]:
+        return [self._results[row]["sheet_index"] for row in rows]
 
     def _shared(self, result: dict[str, Any], rows: list[int]) -> dict[str, Any]:
         is_diesel = result["energy_source"] == "diesel"
-        sheets = [self.audit.sheets[index] for index in self.audit.results["sheet_index"].iloc[rows].unique()]
-        problems = self.problems[self.problems["row"].isin(rows)]
+        sheets = [self.audit.sheets[index] for index in dict.fromkeys(self._sheet_indexes(rows))]
+        has_problems = not self._problem_rows.isdisjoint(rows)
+        problems = self.problems[self.problems["row"].isin(rows)].to_dict("records") if has_problems else []
         return {
             "money": self.money,
             "fuel": "kg" if is_diesel else "kWh",
             "target": savings.targets(self.settings)[is_diesel],
-            "problems": problems.head(MOST_PROBLEMS).to_dict("records"),
+            "problems": problems[:MOST_PROBLEMS],
             "more_problems": max(len(problems) - MOST_PROBLEMS, 0),
             "assumptions": [
                 *basis.settings_lines(self.settings, self.lang, is_diesel),
@@ -118,7 +125,7 @@ class Reports:
     def _field_sections(self, rows: list[int], whole_station: bool = False) -> str:
         from audit.report.documents.field import field_section
 
-        analyses = [self.audit.sheets[index].field_test for index in self.audit.results["sheet_index"].iloc[rows]]
+        analyses = [self.audit.sheets[index].field_test for index in self._sheet_indexes(rows)]
         return field_section([each for each in analyses if each], self.lang, whole_station) if any(analyses) else ""
 
     def _shown(self, name: str, value: Any) -> str:
@@ -131,7 +138,7 @@ class Reports:
     def _diagnosis(self, row: int, result: dict[str, Any]) -> dict[str, Any]:
         figures = losses.evidence(self._plants[np.array([self._position[row]])])
         pump_type = PumpType(int(figures["pump_type"]))
-        own = self._options[self._options["row"] == row].to_dict("records")
+        own = self._options[row]
         own = [
             each
             for each in own
@@ -155,7 +162,7 @@ class Reports:
             for name, value in result.items()
             if (name.startswith("loss_") or name == "water_power_kw") and value > 1e-9
         ]
-        irrigation = irrigation_effects(self.audit.results.iloc[[row]], self.settings)
+        irrigation = irrigation_effects(self.audit.results.iloc[row : row + 1], self.settings)
         return {
             "parts": parts,
             "motor_mark": motor_mark,
@@ -168,8 +175,12 @@ class Reports:
             "pump_type": pump_type.name.lower(),
             "options": options,
             "cost_warning": basis.cost_warning(self.audit, self.lang, (each["measures"] for each in options)),
-            "irrigation": irrigation[irrigation["wells_counted"] > 0].to_dict("records"),
+            "irrigation": [each for each in irrigation.to_dict("records") if each["wells_counted"]],
         }
+
+
+def _records(table: pd.DataFrame, rows: np.ndarray) -> dict[int, dict[str, Any]]:
+    return dict(zip(rows.tolist(), table.iloc[rows].to_dict("records"), strict=True))
 
 
 def _beats(one: dict[str, Any], other: dict[str, Any]) -> bool:
