@@ -139,6 +139,7 @@ def printed_reports(
         for kind, row, _ in batch:
             progress(Message("survey.stage_reports"), start, len(jobs))  # so that this too can be cancelled
             documents.append(pages.page(kind, row))
-        for done, (job, content) in enumerate(zip(batch, pdf.convert_all(documents, parallel), strict=True), start + 1):
+        contents = pdf.convert_all(documents, parallel, for_batch=len(jobs) > 1)
+        for done, (job, content) in enumerate(zip(batch, contents, strict=True), start + 1):
             progress(Message("survey.stage_reports"), done, len(jobs))
             yield job[2], content

@@ -10,35 +10,39 @@ from audit.core.wording import Message
 from audit.report.printing.engines import Engine, HtmlEngine, choose_engine
 from audit.report.printing.fonts import subset_font
 
-# A worker takes about as long to start as a few reports take to print.
-DOCUMENTS_PER_WORKER = 6
 MOST_WORKERS = 8
 
 _worker_engine: Engine
-# Pango is not safe to share between threads, and the page prints from several.
+# No engine is safe to share between threads, and the page prints from several.
 _printing = threading.Lock()
+
+
+def _can_print() -> bool:
+    return choose_engine(for_batch=True) is not HtmlEngine
 
 
 def document_suffix() -> str:
     """`.pdf`, or `.html` on a machine that cannot print."""
-    return ".html" if choose_engine() is HtmlEngine else ".pdf"
+    return ".pdf" if _can_print() else ".html"
 
 
 def printing_notice() -> Message | None:
     """What to install, if this machine cannot print."""
-    return Message("printing.html_only") if choose_engine() is HtmlEngine else None
+    return None if _can_print() else Message("printing.html_only")
 
 
-def convert_all(documents: Sequence[str], parallel: bool = False) -> Iterator[bytes]:
+def convert_all(documents: Sequence[str], parallel: bool = False, for_batch: bool = False) -> Iterator[bytes]:
     """The content of each document's file, in order. The font is cut once for all of them.
 
     `parallel` starts processes, which import the main module again: a script needs its ``__main__`` guard for that.
+    `for_batch` takes the fastest engine.
     """
     if not documents:
         return
-    engine, font = choose_engine(), subset_font(_characters(documents))
-    workers = min(os.cpu_count() or 1, MOST_WORKERS, len(documents) // DOCUMENTS_PER_WORKER)
-    if not parallel or workers < 2 or engine is HtmlEngine:
+    engine, font = choose_engine(for_batch), subset_font(_characters(documents))
+    worth_starting = len(documents) // engine.documents_per_worker if engine.documents_per_worker else 0
+    workers = min(os.cpu_count() or 1, MOST_WORKERS, worth_starting)
+    if not parallel or workers < 2:
         with _printing:
             convert = engine(font).convert
         for html in documents:
