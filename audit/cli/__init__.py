@@ -13,9 +13,10 @@ import click
 
 from audit.cli.options import printable
 from audit.core.failures import input_error
+from audit.core.faults import log_fault
 from audit.core.wording import LANGUAGES, Message
 
-UNUSABLE_INPUT = 2
+OWN_FAULT, UNUSABLE_INPUT = 1, 2
 
 
 def build() -> click.Group:
@@ -39,13 +40,13 @@ def main(arguments: list[str] | None = None) -> None:
     chosen: dict[str, str] = {}
     try:
         build().main(arguments, prog_name="pumpaudit", obj=chosen)
-    except (ValueError, OSError) as error:
-        if not (refusal := input_error(error)):
-            raise
-        _refuse(refusal.message, chosen.get("lang"))
+    except Exception as error:
+        if refusal := input_error(error):
+            _stop(refusal.message, chosen.get("lang"), UNUSABLE_INPUT)
+        _stop(log_fault(error), chosen.get("lang"), OWN_FAULT)
 
 
-def _refuse(message: Message, lang: str | None) -> None:
+def _stop(message: Message, lang: str | None, status: int) -> None:
     for each in [lang] if lang else LANGUAGES:
         click.echo(printable(message.text(each)), err=True)
-    sys.exit(UNUSABLE_INPUT)
+    sys.exit(status)

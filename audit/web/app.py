@@ -8,9 +8,10 @@ from flask import Flask, Response, abort, jsonify, redirect, request, send_file,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
+from audit.core.faults import log_in
 from audit.core.resources import TEMPLATES
 from audit.core.wording import LANGUAGES, Message, say
-from audit.web import calculators, fieldtests, settings, surveys
+from audit.web import calculators, doctor, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
 from audit.web.workspace import Workspace
@@ -28,8 +29,9 @@ def create_app(folder: Path, language: str = "zh") -> Flask:
     app.config.update(
         SITE=Site(Workspace(folder)), LANG=language, MAX_CONTENT_LENGTH=LIMITS["text_mib"] * MIB, MAX_FORM_PARTS=5000
     )
-    for module in (surveys, fieldtests, calculators, settings):
+    for module in (surveys, fieldtests, calculators, settings, doctor):
         app.register_blueprint(module.views)
+    log_in(app.config["SITE"].workspace.root)
     app.before_request(_refuse_strangers)
     app.after_request(_finish)
     app.register_error_handler(Exception, _explain)
@@ -67,7 +69,8 @@ def _explain(error: Exception) -> ResponseReturnValue:
         )
         return page("base", too_large if error.code == 413 else Message("web.not_found"))[0], error.code or 400
     message = failure_message(error)
-    return page("base", message)[0], {"web.fault": 500, "web.not_found": 404, "web.outside": 404}.get(message.key, 400)
+    statuses = {"doctor.fault": 500, "doctor.fault_not_logged": 500, "web.not_found": 404, "web.outside": 404}
+    return page("base", message)[0], statuses.get(message.key, 400)
 
 
 def _job(job_id: str) -> ResponseReturnValue:

@@ -1,12 +1,12 @@
 """Long work, in threads of its own, with progress and a way to cancel."""
 
-import logging
 import secrets
 import threading
 from collections.abc import Callable
 from typing import Any
 
 from audit.core.failures import input_error
+from audit.core.faults import log_fault
 from audit.core.progress import Progress
 from audit.core.wording import Message
 
@@ -21,8 +21,7 @@ def failure_message(error: Exception) -> Message:
     """What to tell the user. A fault of the program's own is logged as well."""
     if refusal := input_error(error):
         return refusal.message
-    logging.getLogger(__name__).error("unexpected failure", exc_info=error)
-    return Message("web.fault", reason=type(error).__name__)
+    return log_fault(error)
 
 
 class Job:

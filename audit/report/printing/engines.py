@@ -7,7 +7,7 @@ from audit.report.printing.browser import BrowserEngine, HtmlEngine, find_browse
 from audit.report.printing.pluto import PlutoPrintEngine
 from audit.report.printing.weasy import WeasyPrintEngine
 
-__all__ = ["ENGINES", "ENGINE_VARIABLE", "Engine", "HtmlEngine", "choose_engine", "find_browser"]
+__all__ = ["ENGINES", "ENGINE_VARIABLE", "Engine", "HtmlEngine", "choose_engine", "find_browser", "wanted_engine"]
 
 ENGINE_VARIABLE = "PUMPAUDIT_PDF_ENGINE"
 
@@ -29,7 +29,11 @@ _BEST_FIRST: tuple[type[Engine], ...] = (WeasyPrintEngine, PlutoPrintEngine, Bro
 ENGINES = {engine.name: engine for engine in _BEST_FIRST}
 
 
+def wanted_engine() -> str:
+    return os.environ.get(ENGINE_VARIABLE, "").strip().lower()
+
+
 def choose_engine(for_batch: bool = False) -> type[Engine]:
     """The engine that the user names, if it is here. Else the best, which for a batch is the fastest."""
-    names = (os.environ.get(ENGINE_VARIABLE, "").strip().lower(), PlutoPrintEngine.name if for_batch else "", *ENGINES)
+    names = (wanted_engine(), PlutoPrintEngine.name if for_batch else "", *ENGINES)
     return next(ENGINES[name] for name in names if name in ENGINES and ENGINES[name].is_available())

@@ -1,0 +1,1 @@
+"""Whether this machine can do the work. It loads little, so that it runs where the rest does not."""
