@@ -24,7 +24,7 @@ def test_every_report_has_its_length_its_font_and_no_bitmap(county):
     out, _ = county
     for pattern, count, lengths in (
         ("summary.pdf", 1, range(3, 11)),
-        ("wells/*.pdf", 4, (2, 3)),
+        ("wells/*.pdf", 4, (2,)),
         ("stations/*.pdf", 3, (2, 3)),
     ):
         readers = [PdfReader(path) for path in out.glob(pattern)]
@@ -114,20 +114,20 @@ def test_a_survey_with_no_valid_row_still_gets_its_summary(audited, tmp_path, pd
 
 
 @pytest.mark.slow
-def test_a_browser_prints_where_weasyprint_cannot(audited, tmp_path, monkeypatch, pdf_text):
+def test_a_browser_prints_where_neither_library_loads(audited, tmp_path, monkeypatch, pdf_text):
     if not engines.find_browser() and not os.environ.get("CI"):
         pytest.skip("no Edge, Chrome or Chromium")
-    monkeypatch.setattr(engines, "_weasyprint_loads", lambda: False)
-    monkeypatch.setattr(engines, "_plutoprint_loads", lambda: False)
+    monkeypatch.setattr(engines.ENGINES["weasyprint"], "is_available", lambda: False)
+    monkeypatch.setattr(engines.ENGINES["plutoprint"], "is_available", lambda: False)
     audited({}).write(tmp_path)
     assert "Skia" in PdfReader(tmp_path / "wells" / "w1.pdf").metadata.producer
     assert "不达标" in pdf_text(tmp_path / "wells" / "w1.pdf")
 
 
-def test_with_neither_the_html_is_written_and_the_user_told(audited, tmp_path, monkeypatch):
-    monkeypatch.setattr(engines, "_weasyprint_loads", lambda: False)
-    monkeypatch.setattr(engines, "_plutoprint_loads", lambda: False)
-    monkeypatch.setattr(engines, "find_browser", lambda: None)
+def test_with_no_engine_the_html_is_written_and_the_user_told(audited, tmp_path, monkeypatch):
+    monkeypatch.setattr(engines.ENGINES["weasyprint"], "is_available", lambda: False)
+    monkeypatch.setattr(engines.ENGINES["plutoprint"], "is_available", lambda: False)
+    monkeypatch.setattr(engines.ENGINES["browser"], "is_available", lambda: False)
     assert "Edge" in audited({}).write(tmp_path)[0]
     assert "不达标" in (tmp_path / "wells" / "w1.html").read_text(encoding="utf-8")
 

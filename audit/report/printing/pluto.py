@@ -43,7 +43,9 @@ class PlutoPrintEngine:
 
     def convert(self, html: str) -> bytes:
         pdf = io.BytesIO()
-        fitted(str(html), self._lay_out, lambda book: book.get_page_count()).write_to_pdf_stream(pdf)
+        # It refuses a null, and the stray bytes of a file name in another encoding.
+        html = html.encode(errors="replace").decode().replace("\0", "")
+        fitted(html, self._lay_out, lambda book: book.get_page_count()).write_to_pdf_stream(pdf)
         return pdf.getvalue()
 
     def _lay_out(self, html: str) -> Any:
