@@ -5,13 +5,13 @@ like inside their commands only, so that `--help` is quick.
 """
 
 import importlib
-import io
 import pkgutil
 import sys
 
 import click
 
 from audit.cli.options import printable
+from audit.cli.streams import prepare_for_messages
 from audit.core.failures import input_error
 from audit.core.wording import LANGUAGES, Message
 
@@ -32,10 +32,7 @@ def build() -> click.Group:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows pipe defaults to a code page that lacks ³, or all of Chinese.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
+    prepare_for_messages()
     chosen: dict[str, str] = {}
     try:
         build().main(arguments, prog_name="pumpaudit", obj=chosen)

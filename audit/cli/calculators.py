@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from audit.cli import options
+from audit.cli import options, streams
 from audit.core.resources import SAMPLE_DATA
 from audit.core.wording import say
 from audit.design import NAMES
@@ -21,6 +21,8 @@ def _command(name: str) -> click.Command:
     @options.out_option(required=False)
     @options.lang_option
     def command(case_file: Path | None, as_json: bool, example: bool, out: Path | None, lang: str) -> None:
+        if example or as_json:
+            streams.prepare_for_data()
         if example:
             click.echo((SAMPLE_DATA / "cases" / f"{name}.toml").read_text(encoding="utf-8"), nl=False)
             return

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from audit.cli import options
+from audit.cli import options, streams
 from audit.cli.options import printable
 from audit.cli.output import write_and_tell
 from audit.core.wording import InputError, Message, say
@@ -99,7 +99,7 @@ def log(
 def _print_readings(frame: "pd.DataFrame") -> None:
     from audit.report.sheets.csvfile import print_readings
 
-    sys.stdout.flush()
+    streams.prepare_for_data()
     print_readings(frame, sys.stdout)
 
 

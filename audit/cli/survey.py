@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from audit.cli import options
+from audit.cli import options, streams
 from audit.cli.output import WEIGHTY_ASSUMPTIONS, write_and_tell
 from audit.core.wording import InputError, say
 
@@ -126,6 +126,7 @@ def write_settings(file: Path | None, out: Path | None, lang: str) -> None:
 
     text = settings_text(Settings(), lang)
     if not (file or out):
+        streams.prepare_for_data()
         click.echo(text, nl=False)
         return
     path = _new_file(file, out, "settings.toml")
