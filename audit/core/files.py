@@ -30,6 +30,17 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def can_be_replaced(path: Path) -> bool:
+    """False for a file that another program holds open, which only Windows minds."""
+    try:
+        path.open("r+b").close()
+        if os.name == "nt":  # a viewer may let others write, and still not let the file go
+            os.rename(path, path)
+    except PermissionError:
+        return False
+    return True
+
+
 def write_file(path: Path, content: bytes) -> None:
     with replacing(path) as scratch:
         scratch.write_bytes(content)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Self
 
-from audit.core.files import distinct_stems, replacing, write_file
+from audit.core.files import can_be_replaced, distinct_stems, replacing, write_file
 from audit.core.wording import InputError, Message
 
 MANIFEST = ".pumpaudit-files.json"
@@ -30,6 +30,7 @@ class OutputFolder:
 
     def __enter__(self) -> Self:
         self.path.mkdir(parents=True, exist_ok=True)
+        self.require_closed(self._earlier)
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_details: object) -> None:
@@ -44,11 +45,9 @@ class OutputFolder:
 
     def require_closed(self, names: Iterable[str]) -> None:
         """Before any work, so that a run does not stop with half of its files new."""
-        for path in (self.path / name for name in names if (self.path / name).exists()):
-            try:
-                path.open("r+b").close()
-            except PermissionError:
-                raise InputError("files.in_use", file=str(path)) from None
+        for path in (self.path / name for name in names if (self.path / name).is_file()):
+            if not can_be_replaced(path):
+                raise InputError("files.in_use", file=str(path))
             # Only Windows itself refuses a file that is open. Elsewhere the office programs leave a mark.
             for lock in (f"~${path.name}", f".~lock.{path.name}#"):
                 if os.name != "nt" and path.with_name(lock).exists():

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from audit.core.failures import as_input_errors, input_error
+from audit.core.failures import as_input_errors, input_error, unreadable
 from audit.core.wording import InputError
 from audit.survey.containers.archives import UNREADABLE, Allowance, unpack, wanted_members
 from audit.survey.containers.files import is_a_whole_test
@@ -96,5 +96,6 @@ def _describes_a_test(path: Path) -> bool:
 
 def _refusal(error: Exception, file: str) -> InputError:
     if isinstance(error, OSError):  # its own file name may be that of the scratch copy
-        return InputError("files.cannot_read", file=file, reason=error.strerror)
+        message = unreadable(file, error.strerror)
+        return InputError(message.key, **message.values)
     return input_error(error) or InputError("reading.damaged", file=file)
