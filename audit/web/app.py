@@ -1,5 +1,6 @@
 """The application, and the rules that keep it to this machine and this user."""
 
+import mimetypes
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -21,9 +22,24 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
     "form-action 'self'; frame-ancestors 'self'; base-uri 'none'"
 )
+# Python asks Windows' registry, where other programs leave types for which a browser refuses our script.
+_FILE_TYPES = {
+    ".css": "text/css",
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".otf": "font/otf",
+    ".pdf": "application/pdf",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".zip": "application/zip",
+}
 
 
 def create_app(folder: Path, language: str = "zh") -> Flask:
+    for suffix, file_type in _FILE_TYPES.items():
+        mimetypes.add_type(file_type, suffix)
     app = Flask(__name__, static_folder=TEMPLATES / "web" / "static", static_url_path="/static")
     app.config.update(
         SITE=Site(Workspace(folder)), LANG=language, MAX_CONTENT_LENGTH=LIMITS["text_mib"] * MIB, MAX_FORM_PARTS=5000
