@@ -1,0 +1,56 @@
+"""Which port a workspace is served on. The system holds the lock, so a crash leaves no stale claim."""
+
+import contextlib
+import os
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+_CLAIM = ".serving"
+_LOCKED_BYTE = 2**30  # far past the end, since Windows lets nobody else read what is locked
+_TRIES, _PAUSE_S = 5, 0.2
+
+
+@contextlib.contextmanager
+def claim(workspace: Path, host: str, port: int) -> Iterator[int | None]:
+    """Claims the workspace for `port`, or gives the port on which another process serves it already."""
+    workspace.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(workspace / _CLAIM, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        if _lock(descriptor):
+            os.write(descriptor, b"%5d" % port)
+            yield None
+        else:
+            yield _answering_port(workspace / _CLAIM, host, port)
+    finally:
+        os.close(descriptor)
+
+
+def _lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            os.lseek(descriptor, 0, os.SEEK_SET)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def _answering_port(path: Path, host: str, own_port: int) -> int | None:
+    """The holder may be about to write its port, or be another computer that shares the folder."""
+    for _ in range(_TRIES):
+        with contextlib.suppress(OSError, ValueError):
+            if (port := int(path.read_bytes())) != own_port:
+                socket.create_connection((host, port), timeout=2).close()
+                return port
+        time.sleep(_PAUSE_S)
+    return None
