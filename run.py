@@ -5,6 +5,7 @@
     python run.py quick                    the tests that are not marked slow, for use between commits
     python run.py lint                     ruff, mypy and the direction of imports
     python run.py wheels                   fetch all that a machine with no network needs into wheelhouse/
+    python run.py bundle                   on Linux, build the zip for Windows in dist/; --pin renews its versions
 
 Only the standard library is used, and nothing is installed into the system's Python. The tests also need a browser:
 if there is none, they fetch Playwright's, or as root on Debian install Chromium.
@@ -17,6 +18,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -24,6 +26,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 WHEELHOUSE = ROOT / "wheelhouse"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+NEWEST_PYTHON = (3, 14)  # for which every library has a wheel
 
 
 def pip(*arguments: str) -> int:
@@ -40,6 +43,36 @@ def create_environment() -> None:
         sys.exit("此 Python 缺少 pip，请先安装 python3-venv。This Python has no pip: install python3-venv first.")
 
 
+def make_path_file_relative() -> None:
+    """pip writes this folder's name in UTF-8. Python 3.11 reads it in the code page, and dies of a Chinese one."""
+    for pattern in ("Lib/site-packages", "lib/python*/site-packages"):
+        for path_file in ENVIRONMENT.glob(f"{pattern}/*pumpaudit.pth"):
+            path_file.write_text(os.path.relpath(ROOT, path_file.parent.resolve()) + "\n", encoding="utf-8")
+
+
+def why_set_up_failed(version: "tuple[int, ...]", platform: str, is_offline: bool) -> str:
+    newest = ".".join(map(str, NEWEST_PYTHON))
+    if platform in ("win32", "win-arm64"):
+        cause = "所需的库没有 32 位或 ARM 版本", "some libraries are not made for a 32-bit or ARM Python"
+    elif version > NEWEST_PYTHON:
+        cause = "此 Python 太新，所需的库可能尚未支持", "this Python is probably too new for some libraries"
+    elif is_offline:
+        return (
+            "安装失败：wheelhouse 不全，或是用其他版本的 Python 准备的。请重新准备，见 docs/zh/install.md。\n"
+            "Setting up failed: wheelhouse is incomplete, or was filled by another Python. See docs/install.md."
+        )
+    else:
+        return (
+            "安装失败，原因见上方，多为网络不通。无网络时的装法见 docs/zh/install.md。\n"
+            "Setting up failed for the reason above, most often the network. With none, see docs/install.md."
+        )
+    return (
+        f"安装失败：{cause[0]}。请删除 .venv，改用 64 位（x64）Python 3.11 至 {newest}；Windows 上也可用免安装版。\n"
+        f"Setting up failed: {cause[1]}. Remove .venv and use a 64-bit (x64) Python 3.11 to {newest}, "
+        "or on Windows the bundle."
+    )
+
+
 def set_up(extra: str = "") -> None:
     """Install the project, unless this very list of dependencies is already in place here."""
     fingerprint = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
@@ -51,7 +84,8 @@ def set_up(extra: str = "") -> None:
         create_environment()
     offline = ["--no-index", "--find-links", str(WHEELHOUSE)] if WHEELHOUSE.is_dir() and not extra else []
     if pip("install", *offline, "-e", f".[{extra}]" if extra else "."):
-        sys.exit("安装失败，请检查网络。Setting up failed; check the network. 无网络 / offline: docs/install.md")
+        sys.exit(why_set_up_failed(sys.version_info[:2], sysconfig.get_platform(), bool(offline)))
+    make_path_file_relative()
     stamp.write_text(fingerprint)
 
 
@@ -94,6 +128,8 @@ def main(arguments: list[str]) -> int:
     set_up()
     if arguments == ["wheels"]:
         return pip("wheel", "--wheel-dir", str(WHEELHOUSE), ".", "hatchling", "editables")
+    if arguments[:1] == ["bundle"]:
+        return subprocess.call([PYTHON, "-m", "bundle", *arguments[1:]], cwd=ROOT)
     # Ctrl+C reaches the command too, which must be left to finish what it is writing.
     signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call([PYTHON, "-m", "audit", *arguments])

@@ -1,6 +1,7 @@
 """What is not understood is asked about, and only where it could change a verdict."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -113,7 +114,7 @@ def test_bad_files_stop_nothing_and_the_totals_say_that_they_lack_them(sheet, tm
     (broken := tmp_path / "broken.xlsx").write_bytes(b"PK\x03\x04 cut short")
     files = sheet(f"{HEAD}\na,50,40,14\n"), sheet(log, "log.csv"), broken
     run = pumpaudit("survey", *files, "--out", tmp_path / "out", "--csv-only", "--lang", "en")
-    said = {row["file"].rpartition("/")[2]: row for row in rows_of(tmp_path / "out" / "problems.csv")}
+    said = {Path(row["file"]).name: row for row in rows_of(tmp_path / "out" / "problems.csv")}
     assert (run.status, "broken.xlsx" in run.out, "log.csv" in run.out) == (0, True, True)
     assert (said["broken.xlsx"]["code"], "logger" in said["log.csv"]["message"]) == ("not_read", True)
     assert [row["unit_energy"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["7"]
