@@ -120,6 +120,10 @@ def test_a_refusal_keeps_its_exit_status(pumpaudit):
     assert "无法读取" in pumpaudit("survey", "没有.csv", "--out", "结果", status=2).stderr.decode("gbk")
 
 
+def test_the_doctor_finds_it_fit(pumpaudit):
+    assert "plutoprint" in pumpaudit("doctor").stdout.decode("gbk")
+
+
 def fetch(address, content=None, **headers):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     return direct.open(urllib.request.Request(address, content, headers), timeout=TIMEOUT_S)
@@ -170,6 +174,12 @@ def test_the_page_from_a_double_click_to_a_download(wine, program, documents):
 def test_inside_the_unopened_zip_it_says_to_unpack(wine, program, documents, name):
     shutil.copy(program / name, documents)  # Explorer unpacks only the file that is clicked
     assert "请先解压" in wine.run("cmd", "/c", f".\\{name}", folder=documents).stdout.decode("gbk")
+
+
+def test_a_python_that_cannot_run_is_explained(wine, program, documents):
+    shutil.copy(program / "start.bat", documents)
+    shutil.copytree(program / "python", documents / "python", ignore=shutil.ignore_patterns("Lib", "DLLs"))
+    assert "Windows 10 或 11" in wine.run("cmd", "/c", START, folder=documents).stdout.decode("gbk")
 
 
 def test_the_checkout_on_a_laptop_with_no_python_gives_advice(wine, documents):

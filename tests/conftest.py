@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -17,6 +18,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Tests read what our own processes print as UTF-8, whatever the code page of this system.
+os.environ["PYTHONIOENCODING"] = "utf-8"
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from audit.core.wording import InputError
@@ -35,7 +35,8 @@ def can_be_replaced(path: Path) -> bool:
     try:
         path.open("r+b").close()
         if os.name == "nt":  # a viewer may let others write, and still not let the file go
-            os.rename(path, path)
+            with suppress(FileExistsError):
+                os.rename(path, path)
     except PermissionError:
         return False
     return True
