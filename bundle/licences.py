@@ -10,9 +10,10 @@ from bundle import HOME
 
 _HEADING = """\
 本程序附带下列软件，各自的许可证在同名文件夹中。除删去用不到的文件外，未作改动。
-This program carries the software below, unchanged but that unused files are left out. Each licence is in the folder of its name.
+This program carries the software below, unchanged except that unused files are left out.
+Each licence is in the folder of its name.
 
-"""  # noqa: E501
+"""
 
 
 class Component(NamedTuple):
@@ -27,7 +28,7 @@ def write_licences(components: Iterable[Component], folder: Path) -> None:
     lines = []
     for component in sorted(components, key=lambda each: each.name):
         files = dict(component.files)
-        # For the packages that come without their licence.
+        # For the packages that come without their licence, or without that of what they link in.
         if (kept := HOME / "licences" / f"{component.name}.txt").exists():
             files[kept.name] = kept
         if not files:
