@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from audit.cli import options
+from audit.cli import options, streams
 from audit.cli.options import printable
 from audit.cli.output import write_and_tell
 from audit.core.wording import InputError, Message, say
@@ -106,7 +106,7 @@ def _print_readings(frame: "pd.DataFrame", out: Path | None) -> None:
     from audit.report.sheets.csvfile import print_readings
 
     if out is None:
-        sys.stdout.flush()
+        streams.prepare_for_data()
         print_readings(frame, sys.stdout)
         return
     # Excel needs the byte-order mark to know UTF-8, and a space in a time to know it for one.

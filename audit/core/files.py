@@ -5,7 +5,7 @@ import re
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from audit.core.wording import InputError
@@ -28,6 +28,18 @@ def replacing(path: Path) -> Iterator[Path]:
             raise InputError("files.in_use", file=str(path)) from None
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def can_be_replaced(path: Path) -> bool:
+    """False for a file that another program holds open, which only Windows minds."""
+    try:
+        path.open("r+b").close()
+        if os.name == "nt":  # a viewer may let others write, and still not let the file go
+            with suppress(FileExistsError):
+                os.rename(path, path)
+    except PermissionError:
+        return False
+    return True
 
 
 def write_file(path: Path, content: bytes) -> None:
