@@ -13,7 +13,7 @@ from audit.core.notes import Notes
 from audit.core.table import texts
 from audit.physics import energy
 from audit.settings import Settings
-from audit.verdict import doubts, savings, totals, validity
+from audit.verdict import coordinates, doubts, savings, totals, validity
 from audit.verdict.results import with_columns
 
 
@@ -59,6 +59,7 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
     )
 
     doubts.find_doubts(results, measured, equipment, notes)
+    coordinates.check_coordinates(tests, notes)
     stations = totals.stations(results, measured.has_rates, settings, notes)
     notes.flag("problems.estimate", "note", measured.is_estimate & is_valid, "annual_energy_kwh")
     marks = {
