@@ -11,6 +11,7 @@ from audit.core.folder import OutputFolder
 from audit.core.progress import Progress, silent
 from audit.core.wording import InputError, Message
 from audit.programme.outcome import Audit
+from audit.report.maps import geojson, kml, points
 from audit.report.sheets.csvfile import write_csv
 from audit.report.sheets.tables import csv_tables
 
@@ -27,6 +28,8 @@ _TOP_FILES = (
     "screening.xlsx",
     "measure-first.xlsx",
     "summary.pdf",
+    "wells.geojson",
+    "wells.kml",
 )
 
 
@@ -56,9 +59,19 @@ def write_outputs(
         for name, table, order in csv_tables(audit, problems, lang):
             with folder.file(name) as path:
                 write_csv(path, table, order)
+        if not csv_only and audit.adviser and points.has_points(audit):  # the runs meant to be quick go without
+            _write_maps(audit, folder, lang, progress)
         if not csv_only:
             _write_documents(audit, problems, folder, lang, reports, progress, parallel)
     return folder.notices
+
+
+def _write_maps(audit: Audit, folder: OutputFolder, lang: str, progress: Progress) -> None:
+    wells = points.well_points(audit)
+    with folder.file("wells.geojson") as path:
+        geojson.write_geojson(path, wells, progress)
+    with folder.file("wells.kml") as path:
+        kml.write_kml(path, wells, lang, progress)
 
 
 def _write_documents(

@@ -23,6 +23,7 @@ from audit.programme.outcome import Audit
 from audit.report import outputs
 from audit.report.documents import summary
 from audit.report.documents.well import Reports
+from audit.report.maps import geojson, kml, points
 from audit.report.printing import pdf
 from audit.report.sheets import forms, workbook, xlsx
 from audit.report.words import basis, formats
@@ -193,6 +194,7 @@ def overview(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
         programme=list(basis.programme_lines(audit, lang())),
         cost_warning=basis.cost_warning(audit, lang()),
         has_readings_to_take=(audit.results["measure_first"] != "").any(),
+        has_points=points.has_points(audit),
         stations=audit.stations.head(PAGE_ROWS).to_dict("records"),
         townships=sorted(filter(None, texts(audit.totals, "township").unique())),
         asked=asked,
@@ -234,6 +236,7 @@ def download(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
     if what in ("ticked", "matching") and not len(rows):
         raise InputError("web.none_ticked")
     names = {"workbook": "priority.xlsx", "screening": "screening.xlsx", "measure_first": "measure-first.xlsx"}
+    names |= {"geojson": "wells.geojson", "kml": "wells.kml"}
     names["summary"] = f"summary{pdf.document_suffix()}"
 
     def work(progress: Progress) -> Path:
@@ -254,6 +257,10 @@ def download(name: str, survey: HeldSurvey, audit: Audit) -> ResponseReturnValue
                 forms.write_screening(scratch, audit, language)
             elif what == "measure_first":
                 forms.write_measure_first(scratch, audit, language)
+            elif what == "geojson":
+                geojson.write_geojson(scratch, points.well_points(audit), progress)
+            elif what == "kml":
+                kml.write_kml(scratch, points.well_points(audit), language, progress)
             elif what == "summary":
                 scratch.write_bytes(next(pdf.convert_all([summary.summary_html(audit, problems, language)])))
             else:

@@ -1,0 +1,1 @@
+"""The wells as files for map apps."""
