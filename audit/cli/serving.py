@@ -3,13 +3,13 @@
 import contextlib
 import os
 import socket
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from audit.core.locks import try_lock
+
 _CLAIM = ".serving"
-_LOCKED_BYTE = 2**30  # far past the end, since Windows lets nobody else read what is locked
 _TRIES, _PAUSE_S = 5, 0.2
 
 
@@ -19,30 +19,13 @@ def claim(workspace: Path, host: str, port: int) -> Iterator[int | None]:
     workspace.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(workspace / _CLAIM, os.O_RDWR | os.O_CREAT, 0o666)
     try:
-        if _lock(descriptor):
+        if try_lock(descriptor):
             os.write(descriptor, b"%5d" % port)
             yield None
         else:
             yield _answering_port(workspace / _CLAIM, host, port)
     finally:
         os.close(descriptor)
-
-
-def _lock(descriptor: int) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-            os.lseek(descriptor, 0, os.SEEK_SET)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
 
 
 def _answering_port(path: Path, host: str, own_port: int) -> int | None:

@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 from audit.core.faults import log_in
 from audit.core.resources import TEMPLATES
 from audit.core.wording import LANGUAGES, Message, say
-from audit.web import calculators, doctor, fieldtests, settings, surveys
+from audit.web import backups, calculators, doctor, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
 from audit.web.workspace import Workspace
@@ -27,8 +27,10 @@ _POLICY = (
 _FILE_TYPES = {
     ".css": "text/css",
     ".csv": "text/csv",
+    ".geojson": "application/geo+json",
     ".html": "text/html",
     ".js": "text/javascript",
+    ".kml": "application/vnd.google-earth.kml+xml",
     ".otf": "font/otf",
     ".pdf": "application/pdf",
     ".png": "image/png",
@@ -45,7 +47,7 @@ def create_app(folder: Path, language: str = "zh") -> Flask:
     app.config.update(
         SITE=Site(Workspace(folder)), LANG=language, MAX_CONTENT_LENGTH=LIMITS["text_mib"] * MIB, MAX_FORM_PARTS=5000
     )
-    for module in (surveys, fieldtests, calculators, settings, doctor):
+    for module in (surveys, fieldtests, calculators, settings, backups, doctor):
         app.register_blueprint(module.views)
     log_in(app.config["SITE"].workspace.root)
     app.before_request(_refuse_strangers)
