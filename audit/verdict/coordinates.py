@@ -21,7 +21,6 @@ FAR_OFF = "coordinates.coordinates_far_off"
 
 _EARTH_RADIUS_KM = 6371
 _FARMED_LATITUDES = (-60, 72)  # China begins at 73.5° E, so a swap there always falls outside
-_LEAST_WELLS = 5
 _COUNTY_SPREAD_KM = 60
 _LEAST_REACH_KM = 10
 _SPREADS_TO_REACH, _SPREADS_IF_CURED, _SPREADS_IF_ALONE = 2, 5, 8
@@ -36,11 +35,12 @@ class _Scale:
     cured_km: float
     alone_km: float
     tries_degrees: bool = False  # in a wide place, some whole number of degrees would fit by chance
+    least_wells: int = 5
 
 
 _TOWNSHIP = _Scale(70, 200, tries_degrees=True)
 _COUNTY = _Scale(300, 400, tries_degrees=True)
-_UNNAMED = _Scale(1000, 300)
+_UNNAMED = _Scale(1000, 300, least_wells=10)  # with no names to go by, a handful may be from anywhere
 _SURVEY = _Scale(1000, 5500)  # the breadth of China
 
 
@@ -111,13 +111,13 @@ class _Strays:
     def look(self, places: np.ndarray, wanted: np.ndarray, scale: _Scale, may_vouch: np.ndarray | None = None) -> None:
         """A stray is not alone beside another stray, or beside a well of `may_vouch`."""
         rows = np.flatnonzero(wanted & self.is_possible & np.isnan(self.off_km))
-        if len(rows) < _LEAST_WELLS:
+        if len(rows) < scale.least_wells:
             return
         east, north, places = self.east[rows], self.north[rows], places[rows]
         middle = pd.DataFrame({"east": east, "north": north}).groupby(places).transform("median").to_numpy()
         off_km = distance_km(east, north, middle[:, 0], middle[:, 1])
         sizes = np.bincount(places)[places]
-        far = np.flatnonzero((off_km > min(scale.cured_km, scale.alone_km)) & (sizes >= _LEAST_WELLS))
+        far = np.flatnonzero((off_km > min(scale.cured_km, scale.alone_km)) & (sizes >= scale.least_wells))
         if not len(far):
             return
         involved = np.isin(places, places[far])

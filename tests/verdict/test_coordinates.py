@@ -31,6 +31,7 @@ SOUND = {
     "Nile": [around(31, 30.5, 200, 0.4)],
     "province, unnamed": [around(85, 42, 2000, 2.5)],
     "dense centre, thin province": [around(87.6, 43.8, 300), around(84, 41, 25, 3)],
+    "a handful": [around(115, 37, 5), one(118, 34)],
     "two far clusters": [around(87.6, 43.8, 300), around(76, 39.5, 2)],
     "one well in a far county": [around(106.8, 39.7, **PLACE), one(124, 50.5, county="乙旗", township="东关镇")],
     "one well in a far township": [around(88, 39, township="甲镇"), one(92, 37, township="乙镇")],
