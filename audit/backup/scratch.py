@@ -31,6 +31,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise InputError("backup.disk_full", folder=parent) from None
+        error.filename = error.filename or str(parent)  # a failed write names no file
         raise
     finally:
         shutil.rmtree(folder, ignore_errors=True)
