@@ -12,6 +12,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from PIL import Image
 from pypdf import PdfReader
 
 from bundle import ROOT
@@ -100,6 +101,22 @@ def test_a_gbk_survey_and_then_one_whose_report_is_open(wine, program, pumpaudit
     refused = wine.run(python, "-c", viewer, "结果/wells/东关1号.pdf", *again, folder=documents)
     assert (refused.returncode, files_in(documents / "结果")) == (2, before)
     assert re.search("东关1号.pdf.*请关闭", refused.stderr.decode("gbk"))
+
+
+def test_a_batch_is_printed_by_several_processes(pumpaudit, documents):
+    rows = "".join(f"井{number},50,40,14\n" for number in range(45))
+    (documents / "多.csv").write_text(f"井号,流量(m3/h),净扬程(m),输入功率(kW)\n{rows}", encoding="gbk")
+    pumpaudit("survey", "多.csv", "--out", "结果", "--reports", "all")
+    assert len(list(documents.glob("结果/wells/*.pdf"))) == 45
+    assert "井44" in text_of(documents / "结果" / "wells" / "井44.pdf")
+
+
+def test_a_photograph_reaches_the_report(pumpaudit, documents):
+    Image.new("RGB", (2000, 1500), "grey").save(documents / "铭牌.jpg")
+    well = '[well]\nwell_id = "东关1号"\nflow_m3h = 50\ndynamic_level_m = 40\ninput_power_kw = 14\n'
+    (documents / "井.toml").write_text(f'version = 1\nphotos = [{{ file = "铭牌.jpg" }}]\n{well}', encoding="utf-8")
+    pumpaudit("test", "井.toml", "--out", "结果")
+    assert any(page.images for page in PdfReader(documents / "结果" / "wells" / "东关1号.pdf").pages)
 
 
 def test_a_simulated_field_test_is_reported_and_exported_in_utf_8(pumpaudit, documents):

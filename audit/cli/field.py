@@ -101,7 +101,7 @@ _file_option = click.option(
 )
 
 
-def _print_readings(frame: "pd.DataFrame", out: Path | None) -> None:
+def _print_readings(frame: "pd.DataFrame", out: Path | None, *sources: Path | None) -> None:
     from audit.core.files import replacing
     from audit.report.sheets.csvfile import print_readings
 
@@ -109,6 +109,10 @@ def _print_readings(frame: "pd.DataFrame", out: Path | None) -> None:
         streams.prepare_for_data()
         print_readings(frame, sys.stdout)
         return
+    if out.exists() and any(source and out.samefile(source) for source in sources):
+        raise InputError("files.is_the_source", file=str(out))
+    if out.suffix.lower() != ".csv" or out.is_dir():
+        raise InputError("files.name_a_csv", file=str(out))
     # Excel needs the byte-order mark to know UTF-8, and a space in a time to know it for one.
     with replacing(out) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
         print_readings(frame, stream, before_the_clock=" ")
@@ -126,7 +130,7 @@ def export(file: Path, out: Path | None, lang: str) -> None:
     from instruments.store import TestFile
 
     with TestFile(file) as store:
-        _print_readings(store.readings(), out)
+        _print_readings(store.readings(), out, file)
 
 
 @click.command(short_help="读取水位记录仪的文件 / Print a logger's file as CSV")
@@ -162,7 +166,7 @@ def logger(
     frame, notes = read_log(validate(Logger, tables, "pumpaudit logger"))
     for note in notes:
         click.echo(printable(worded(note).text(lang)), err=True)
-    _print_readings(frame, out)
+    _print_readings(frame, out, file, baro)
 
 
 @click.command("test", short_help="由现场测试生成报告 / Report on a field test")

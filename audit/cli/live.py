@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from audit.cli.options import printable
+from audit.core.faults import log_fault
 from audit.core.wording import say
 
 if TYPE_CHECKING:
@@ -32,7 +33,12 @@ def watch(recorder: "Recorder", duration_s: float | None, settings: "Settings", 
 
         def show() -> None:
             while not done.wait(_REFRESH_S if console.is_terminal else _LINE_EVERY_S):
-                text = _view(recorder, settings, lang)
+                try:
+                    text = _view(recorder, settings, lang)
+                except Exception as error:
+                    click.echo(printable(log_fault(error).text(lang)), err=True)
+                    click.echo(say("field.logging", lang), err=True)
+                    return
                 live.update(rich.text.Text(text), refresh=True) if console.is_terminal else click.echo(text, err=True)
 
         view = threading.Thread(target=show, daemon=True)

@@ -7,7 +7,7 @@ import click
 
 from audit.cli import options
 from audit.cli.serving import claim
-from audit.core.faults import default_workspace
+from audit.core.faults import default_workspace, log_in
 from audit.core.wording import InputError, say
 
 HOST, DEFAULT_PORT = "127.0.0.1", 8642
@@ -28,6 +28,7 @@ def serve(port: int | None, workspace: Path | None, no_browser: bool, lang: str)
     Serve the page on this machine only. It needs no network.
     """
     folder = workspace or default_workspace()
+    log_in(folder)
     # Before the slow imports, so that an impatient second double click already finds this one.
     with _listen(port) as listener, claim(folder, HOST, listener.getsockname()[1]) as earlier_port:
         if earlier_port and port is None:

@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from audit.core.wording import InputError
+
 _CLAIM = ".serving"
 _LOCKED_BYTE = 2**30  # far past the end, since Windows lets nobody else read what is locked
 _TRIES, _PAUSE_S = 5, 0.2
@@ -16,8 +18,11 @@ _TRIES, _PAUSE_S = 5, 0.2
 @contextlib.contextmanager
 def claim(workspace: Path, host: str, port: int) -> Iterator[int | None]:
     """Claims the workspace for `port`, or gives the port on which another process serves it already."""
-    workspace.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(workspace / _CLAIM, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        workspace.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(workspace / _CLAIM, os.O_RDWR | os.O_CREAT, 0o666)
+    except OSError as error:
+        raise InputError("doctor.not_writable", folder=str(workspace), reason=error.strerror) from None
     try:
         if _lock(descriptor):
             os.write(descriptor, b"%5d" % port)

@@ -34,7 +34,7 @@ def input_error(error: Exception) -> InputError | None:
         return InputError(message.key, **message.values)
     if isinstance(error, PermissionError) and _DENIED_MEANS_HELD and os.path.isfile(error.filename or ""):
         return InputError("files.held", file=error.filename)
-    if isinstance(error, OSError):
+    if isinstance(error, OSError) and error.strerror:  # with none, it is a library's and not the system's
         return InputError("files.cannot_use", file=error.filename or "", reason=error.strerror)
     return error if isinstance(error, InputError) else None
 

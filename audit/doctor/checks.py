@@ -1,6 +1,7 @@
 """Each check tries the real thing, and says what to do if it does not work."""
 
 import importlib
+import importlib.util
 import os
 import shutil
 import tempfile
@@ -31,12 +32,12 @@ class Check(NamedTuple):
     message: Message
 
 
-def run_checks(workspace: Path) -> list[Check]:
+def run_checks(workspace: Path, write_trial_audit: Callable[[Path], object]) -> list[Check]:
     """A check has failed only if reports cannot be printed or the workspace written."""
     subjects: list[tuple[str, Callable[[], Outcomes], State]] = [
         ("libraries", _libraries, "failed"),
         ("font", _font, "failed"),
-        ("printing", _printing, "failed"),
+        ("printing", lambda: _printing(write_trial_audit), "failed"),
         ("workspace", lambda: _workspace(workspace), "failed"),
         ("space", lambda: _space(workspace), "warning"),
         ("ports", _ports, "warning"),
@@ -56,13 +57,17 @@ def _cause(error: Exception) -> Message:
     if refusal := input_error(error):
         return refusal.message
     log_fault(error)
-    # The text may be shown, because no check opens a survey.
+    # The text may be shown, because no check opens a user's survey.
     return Message("doctor.broken", reason=f"{type(error).__name__}: {error}"[:300])
 
 
 def _libraries() -> Outcomes:
     for name in _LIBRARIES:
         importlib.import_module(name)
+    if importlib.util.find_spec("plutoprint"):  # some systems have no wheel of it
+        from audit.report.printing import pluto
+
+        pluto.load_plutoprint()
     yield "ok", Message("doctor.libraries_load")
 
 
@@ -76,7 +81,7 @@ def _font() -> Outcomes:
     yield ("ok", Message("doctor.font_whole")) if is_whole else ("failed", Message("doctor.font_lacking"))
 
 
-def _printing() -> Outcomes:
+def _printing(write_trial_audit: Callable[[Path], object]) -> Outcomes:
     from audit.report.printing import engines, pdf
 
     page = f'<html><head><meta charset="utf-8"></head><body style="font-family: \'Report Sans\'">{_SAMPLE}</body>'
@@ -91,6 +96,8 @@ def _printing() -> Outcomes:
         if not next(pdf.convert_all([page], for_batch=for_batch)).startswith(b"%PDF"):
             yield "failed", Message("doctor.no_pdf", engine=engine.name)
             return
+    with tempfile.TemporaryDirectory() as folder:
+        write_trial_audit(Path(folder))
     yield "ok", Message("doctor.prints", single=single.name, batch=batch.name)
 
 

@@ -6,12 +6,14 @@ import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
+import jinja2
 import pylopdf_fonts_zh_cn
 import pytest
 
 from audit.api import surveys
 from audit.core import faults
 from audit.doctor import checks, usb
+from audit.report.printing import pluto
 from audit.report.printing.engines import ENGINE_VARIABLE, ENGINES, choose_engine
 from audit.web.app import create_app
 from audit.web.jobs import Job
@@ -180,3 +182,26 @@ def test_faults_of_the_page_and_its_jobs_go_to_its_workspace(tmp_path):
     assert (answer.status_code, faults.LOG_NAME in answer.text, "Traceback" in answer.text) == (500, True, False)
     assert faults.LOG_NAME in job.error.text("en")
     assert (tmp_path / "work" / faults.LOG_NAME).read_text(encoding="utf-8").count("Traceback") == 2
+
+
+def test_a_missing_template_is_our_fault_and_the_doctor_finds_it(pumpaudit, doctor, monkeypatch, sheet, tmp_path):
+    load = jinja2.Environment.get_template
+
+    def without_the_well(environment, name, *rest):
+        return load(environment, "gone.html" if name == "report/well.html" else name, *rest)
+
+    monkeypatch.setattr(jinja2.Environment, "get_template", without_the_well)
+    assert pumpaudit("survey", sheet(SURVEY), "--out", tmp_path / "out").status == 1
+    assert "[Failed] PDFs: It did not work (TemplateNotFound" in doctor().out
+
+
+def test_plutoprint_that_is_there_but_does_not_load_fails(doctor, monkeypatch):
+    pytest.importorskip("plutoprint")
+    monkeypatch.setattr(pluto, "load_plutoprint", fail)
+    assert "[Failed] Libraries" in doctor().out
+
+
+def test_serving_an_unwritable_workspace_says_how_to_name_another(pumpaudit, tmp_path):
+    (tmp_path / "file").touch()
+    run = pumpaudit("serve", "--port", "0", "--no-browser", "--workspace", tmp_path / "file" / "work")
+    assert (run.status, "--workspace" in run.err) == (2, True)

@@ -53,3 +53,11 @@ def test_a_stray_low_reading_does_not_make_a_file_compensated(sheet):
     rows = "".join(f"{at},2025/05/14 09:0{at}:00,{12.3 if at == 4 else 150}\n" for at in range(9))
     path = sheet(f'"Plot Title: W1"\n"#","Date Time, GMT+08:00","Pres, kPa"\n{rows}', "not compensated.csv")
     assert instruments.read_logger(path).query("status == 'ok'")["quantity"].tolist() == ["absolute_pressure_kpa"] * 8
+
+
+@pytest.mark.parametrize(("out", "told"), [("level.csv", "not overwritten"), ("level.xlsx", "ends in .csv")])
+def test_readings_are_written_neither_over_their_source_nor_under_a_false_name(pumpaudit, tmp_path, out, told):
+    table = "time,level\n2026-05-12 09:00:00,40\n2026-05-12 09:01:00,41\n"
+    (source := tmp_path / "level.csv").write_text(table, encoding="utf-8")
+    run = pumpaudit("logger", source, "--map", "level=dynamic_level_m", "--out", tmp_path / out, "--lang", "en")
+    assert (run.status, told in run.err, source.read_text(encoding="utf-8")) == (2, True, table)

@@ -58,7 +58,7 @@ def townships(audit: Audit, lang: str) -> Markup:
     table = township_totals(audit).query("wells_counted > 0").head(MOST_TOWNSHIPS)
     if len(table) < 2:
         return Markup()
-    names = [name[:14] or say("report.no_place", lang) for name in texts(table, "township")]
+    names = [formats.shortened(name, 14) or say("report.no_place", lang) for name in texts(table, "township")]
     with style.figure(18 + 5 * len(table)) as figure:
         pair = figure.subplots(1, 2, sharey=True)
         for axes, column in zip(pair, ("annual_saving_money", "pass_rate_pct"), strict=True):

@@ -11,15 +11,20 @@ from audit.report.printing.fitting import fitted
 from audit.report.printing.fonts import embedded_font_face
 
 
-@cache
-def _library() -> Any:
+def load_plutoprint() -> Any:
     if sys.platform == "win32":
         os.environ.setdefault("FONTCONFIG_FILE", str(TEMPLATES / "report" / "windows-fonts.conf"))
+    import plutoprint
+
+    return plutoprint
+
+
+@cache
+def _library() -> Any:
     try:
-        import plutoprint
+        return load_plutoprint()
     except (ImportError, OSError):
         return None
-    return plutoprint
 
 
 class PlutoPrintEngine:

@@ -8,6 +8,15 @@ from audit.core.wording import say, topic
 BLANK = "—"
 
 
+def shortened(name: str, longest: int) -> str:
+    """Cut in the middle, since long names of places differ at their ends.
+
+    >>> shortened("abcdefgh", 8), shortened("abcdefghi", 8)
+    ('abcdefgh', 'abc…fghi')
+    """
+    return name if len(name) <= longest else f"{name[: (longest - 1) // 2]}…{name[-(longest // 2) :]}"
+
+
 def is_blank(value: Any) -> bool:
     if isinstance(value, str):
         return not value
