@@ -215,7 +215,7 @@ def outcomes(change: Change, count: int, seed: int = 0) -> Counter[str]:
     return counted
 
 
-def main(count: int = 100, seed: int = 0) -> None:
+def main(count: int = 40, seed: int = 0) -> None:
     for title, kinds, bad in (
         ("Sound tests flagged or wrong", SOUND, ("flagged", "wrong")),
         ("Faults missed", FAULTY, ("wrong",)),

@@ -23,7 +23,10 @@ def create(prefix: Path, *arguments: str) -> dict[str, dict[str, Any]]:
     if not shutil.which("micromamba"):
         sys.exit("micromamba is needed, to fetch Python from conda-forge. Install it, and put it on PATH.")
     source = ["--override-channels", "--channel", "conda-forge"]
-    subprocess.run(["micromamba", "create", "-qy", "--always-copy", "-p", prefix, *source, *arguments], check=True)
+    command = ["micromamba", "create", "-qy", "--always-copy", "-p", str(prefix), *source, *arguments]
+    if subprocess.run(command, check=False).returncode:  # a download may fail once
+        shutil.rmtree(prefix, ignore_errors=True)
+        subprocess.run(command, check=True)
     records = (json.loads(path.read_bytes()) for path in prefix.glob("conda-meta/*.json"))
     return {record["name"]: record for record in records}
 
