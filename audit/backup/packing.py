@@ -1,6 +1,7 @@
 """Make a backup."""
 
 import datetime
+import itertools
 import json
 import os
 import shutil
@@ -21,8 +22,11 @@ _ALREADY_PACKED = (".jpg", ".jpeg", ".png", ".xlsx", ".docx", ".zip", ".pdf")
 
 def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[Message]:
     """Returns what the user should be told, the outcome last. `target` appears whole or not at all."""
+    if target.is_dir():
+        target /= f"pumpaudit-backup-{datetime.datetime.now():%Y%m%d-%H%M%S}.zip"
     if target.exists() and not layout.is_backup(target):
         raise InputError("backup.in_the_way", file=target)
+    target = _free_name(target)
     notices: list[Message] = []
     paths = list(_contents(workspace, notices)) if workspace.is_dir() else []
     if not any(path.is_file() for path in paths):
@@ -47,6 +51,12 @@ def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[
         except PermissionError:
             raise InputError("files.held", file=target) from None
     return [*notices, Message("backup.made", count=files, file=target)]
+
+
+def _free_name(wanted: Path) -> Path:
+    """An earlier backup may be the only copy, where "backup" was typed for "restore"."""
+    numbered = (wanted.with_stem(f"{wanted.stem} ({number})") for number in itertools.count(2))
+    return next(name for name in itertools.chain([wanted], numbered) if not name.exists())
 
 
 def _contents(folder: Path, notices: list[Message]) -> Iterator[Path]:

@@ -24,6 +24,7 @@ from instruments.tables.grid import NO_STORED_VALUE, Cells
 ADDITIVE = re.compile(
     r"^(annual_|period_[vef]|flow_m|volume_|energy_[km]|input_|fuel_[kl]|irrigated_|current_|water_meter_[se])"
 )
+_SEXAGESIMAL = re.compile(r"度\W?分\W?秒|dms|d\.?mmss", re.IGNORECASE)
 _PERCENTAGES = ("stated_efficiency_pct", "stated_pump_efficiency_pct", "motor_rated_efficiency_pct")
 _LEAST_POWER_FACTOR_PCT = 30
 
@@ -108,6 +109,8 @@ class CellParser:
         mark = self.reading.decimal_mark or decimal_mark(own, self._marks.values(), self.table.grid.separator)
         parsed = read.read_numbers(cells, column, use.unit, mark)
         _settle_percent(use, parsed.values)
+        if column in ("longitude", "latitude") and _SEXAGESIMAL.search(use.heading):
+            _unpack_angles(use, parsed.values, cells.matches(r"^\d+(\.\d+)?$"))
         return {column: parsed}
 
     def _year_first(self, use: Use) -> str | None:
@@ -116,6 +119,16 @@ class CellParser:
             return None
         use.note = Message("reading.year_first")
         return "ymd"
+
+
+def _unpack_angles(use: Use, figures: np.ndarray, is_plain: np.ndarray) -> None:
+    """Surveyors write 115°17′30″ as 115.1730 or 1151730. One figure with 60 minutes or seconds shows decimals."""
+    plain = figures[is_plain]
+    digits = np.round(np.where(plain > 10_000, plain, plain * 10_000), 4)
+    degrees, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+    if len(plain) and max(minutes.max(), seconds.max()) < 60:
+        figures[is_plain] = np.round(degrees + minutes / 60 + seconds / 3600, 8)
+        use.note = Message("reading.packed_angles")
 
 
 def _settle_percent(use: Use, figures: np.ndarray) -> None:

@@ -36,10 +36,11 @@ class _Scale:
     alone_km: float
     tries_degrees: bool = False  # in a wide place, some whole number of degrees would fit by chance
     least_wells: int = 5
+    vouched_km: float = np.inf  # beyond it, a neighbour is no excuse
 
 
 _TOWNSHIP = _Scale(70, 200, tries_degrees=True)
-_COUNTY = _Scale(300, 400, tries_degrees=True)
+_COUNTY = _Scale(300, 400, tries_degrees=True, vouched_km=1000)
 _UNNAMED = _Scale(1000, 300, least_wells=10)  # with no names to go by, a handful may be from anywhere
 _SURVEY = _Scale(1000, 5500)  # the breadth of China
 
@@ -57,8 +58,8 @@ def distance_km(east: np.ndarray, north: np.ndarray, to_east: np.ndarray, to_nor
 
 
 def are_given(east: np.ndarray, north: np.ndarray) -> np.ndarray:
-    """People type 0, 0 for "not known"."""
-    return np.isfinite(east) & np.isfinite(north) & ((east != 0) | (north != 0))
+    """People type 0 for "not known"."""
+    return np.isfinite(east) & np.isfinite(north) & (east != 0) & (north != 0)
 
 
 def check_coordinates(tests: pd.DataFrame, notes: Notes) -> None:
@@ -126,7 +127,9 @@ class _Strays:
 
         is_open = off_km[far] > np.maximum(scale.cured_km, _SPREADS_IF_CURED * spread_km)
         reach_km = np.maximum(_LEAST_REACH_KM, _SPREADS_TO_REACH * spread_km)
-        for new_east, new_north in _slips_undone(east[far], north[far], middle[far], scale.tries_degrees):
+        # Any group of wells a degree away could be "cured"; only a lone one is likelier a slip than a far village.
+        tries_degrees = scale.tries_degrees & _are_alone(east[far], north[far], east[far], north[far])
+        for new_east, new_north in _slips_undone(east[far], north[far], middle[far], tries_degrees):
             fits = is_open & (distance_km(new_east, new_north, middle[far, 0], middle[far, 1]) <= reach_km)
             fits &= _can_be_farmed(new_east, new_north)
             cured = rows[far[fits]]
@@ -140,12 +143,13 @@ class _Strays:
         is_remote = off_km[far] > np.maximum(scale.alone_km, _SPREADS_IF_ALONE * spread_km)
         if len(strays := far[is_outlying[far] & is_rare & is_remote]):
             company = is_outlying if may_vouch is None else is_outlying | may_vouch[rows]
-            strays = strays[_are_alone(east[strays], north[strays], east[company], north[company])]
+            is_beyond_doubt = off_km[strays] > scale.vouched_km
+            strays = strays[is_beyond_doubt | _are_alone(east[strays], north[strays], east[company], north[company])]
             self.off_km[rows[strays]] = off_km[strays]
 
 
 def _slips_undone(
-    east: np.ndarray, north: np.ndarray, middle: np.ndarray, tries_degrees: bool
+    east: np.ndarray, north: np.ndarray, middle: np.ndarray, tries_degrees: np.ndarray
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """A swap, a lost sign, a slipped decimal point, a lost first digit, and a wrong figure in the degrees."""
     yield north, east
@@ -153,9 +157,8 @@ def _slips_undone(
         yield east * factor, north
         yield east, north * factor
     yield east + np.copysign(100, east), north
-    if tries_degrees:
-        yield east + np.round(middle[:, 0] - east), north
-        yield east, north + np.round(middle[:, 1] - north)
+    yield east + tries_degrees * np.round(middle[:, 0] - east), north
+    yield east, north + tries_degrees * np.round(middle[:, 1] - north)
 
 
 def _are_alone(east: np.ndarray, north: np.ndarray, all_east: np.ndarray, all_north: np.ndarray) -> np.ndarray:

@@ -88,6 +88,16 @@ def test_a_backup_replaces_no_other_file_and_needs_a_workspace(pumpaudit, work, 
     assert contents(tmp_path) == before
 
 
+def test_an_earlier_backup_is_kept_and_a_folder_gets_a_dated_one(pumpaudit, work, tmp_path):
+    (stick := tmp_path / "stick").mkdir()
+    pumpaudit("backup", stick, "--workspace", work)
+    (first,) = stick.glob("pumpaudit-backup-2*.zip")
+    earlier = first.read_bytes()
+    (work / "settings.toml").unlink()
+    assert "(2)" in pumpaudit("backup", first, "--workspace", work).out
+    assert first.read_bytes() == earlier != first.with_stem(f"{first.stem} (2)").read_bytes()
+
+
 def test_a_test_that_is_being_logged_is_copied_whole(work, tmp_path):
     stop, started = threading.Event(), threading.Event()
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from audit import audit_survey
 from audit.core.notes import Notes
 from audit.verdict.coordinates import check_coordinates
 
@@ -21,6 +22,7 @@ def one(east, north, **place):
 
 
 PLACE = {"county": "甲县", "township": "东关镇"}
+WELL = {"well_id": "1", "flow_m3h": 50, "net_lift_m": 40, "input_power_kw": 14}
 SOUND = {
     "county": [around(115.2, 37.4, 500, 0.15)],
     "Kashgar": [around(76, 39.5)],
@@ -41,7 +43,8 @@ SOUND = {
         around(117, 41, township="乙"),
     ],
     "wide township": [around(112, 43, **PLACE), one(113.4, 43.6, **PLACE)],
-    "zeros and blanks": [around(115, 37), one(0, 0), one(np.nan, 37), one(np.nan, np.nan)],
+    "far village": [around(88.2, 39, **PLACE), around(89.2, 39, 3, 0.01, **PLACE)],
+    "zeros and blanks": [around(115, 37), one(115, 0), one(0, 0), one(np.nan, 37), one(np.nan, np.nan)],
 }
 
 
@@ -86,3 +89,26 @@ def test_the_note_gives_the_cure_and_bars_no_funding(audited):
     (note,) = result.problems().to_dict("records")
     assert (note["severity"], "should it be 115.2036?" in note["message"]) == ("note", True)
     assert result.results["selected"].all()
+
+
+def test_two_wells_far_outside_their_county_do_not_vouch_for_each_other():
+    assert set(found(around(151.1, 63.4, 2, **PLACE), around(115.2, 37.4, **PLACE))) == {0, 1}
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {"经度(度)": 115, "经度(分)": 17, "经度(秒)": 30, "纬度(度)": 36, "纬度(分)": 32, "纬度(秒)": 10},
+        {"经度(度分秒)": 115.173, "纬度(度分秒)": 36.321},
+        {"经度(度分秒)": 1151730, "纬度(度分秒)": 363210},
+        {"经度(度分秒)": "115°17′30″", "纬度(度分秒)": "36°32′10″"},
+    ],
+)
+def test_degrees_minutes_and_seconds(typed):
+    (well,) = audit_survey(pd.DataFrame([typed | WELL])).results.to_dict("records")
+    assert (well["longitude"], well["latitude"]) == pytest.approx((115.291667, 36.536111), abs=1e-6)
+
+
+def test_decimal_degrees_under_a_heading_that_asks_for_minutes_stay_as_they_are():
+    typed = pd.DataFrame([WELL, WELL | {"well_id": "2"}]).assign(**{"经度(度分秒)": [115.2917, 115.6204], "纬度": 36.5})
+    assert audit_survey(typed).results["longitude"].tolist() == [115.2917, 115.6204]

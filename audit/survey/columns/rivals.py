@@ -1,5 +1,6 @@
 """Several headings for one column: two tests, several trials, three phases, or rivals."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
@@ -11,6 +12,7 @@ from audit.survey.meaning.steps import WORD_COLUMNS, decides_verdict, is_decisiv
 
 _PHASE_COUNT = 3
 _SUMMED = ("input_power_kw", "secondary_power_kw", "apparent_power_kva", "reactive_power_kvar")
+_ANGLE_PARTS = {r"秒|\bsec|″": 1 / 3600, r"分|\bmin|′": 1 / 60}  # in degrees
 _BEFORE, _AFTER = (0, 1), (0, 2)
 
 
@@ -23,12 +25,24 @@ def settle_rivals(uses: Uses) -> None:
     for group in _grouped(active, lambda use: (use.column, use.order, use.trial)):
         if group[0].column == "wattmeter_power_kw":
             _join(group, "sum")
+        elif group[0].column in ("longitude", "latitude") and (parts := _angle_parts(group)):
+            for use, degrees in zip(group, parts, strict=True):
+                use.scale, use.joined_by, use.note = degrees, "sum", Message("reading.angle_parts")
         elif all(use.joined_by == "parts" for use in group):
             continue
         elif all(use.meaning.phase for use in group if use.sample) and any(use.meaning.phase for use in group):
             _settle_phases([use for use in group if use.meaning.phase])
         elif len(group) > 1:
             _choose_among(group)
+
+
+def _angle_parts(group: list[Use]) -> list[float]:
+    """The degrees in one unit of each, where they are columns of degrees, minutes and perhaps seconds."""
+    parts = [
+        next((degrees for word, degrees in _ANGLE_PARTS.items() if re.search(word, use.heading, re.IGNORECASE)), 1.0)
+        for use in group
+    ]
+    return parts if parts in ([1, 1 / 60], [1, 1 / 60, 1 / 3600]) else []
 
 
 def _keep_the_chosen(uses: Uses) -> None:
