@@ -48,7 +48,9 @@ def assess(
         if verdicts.is_untested.any():
             columns |= screen(tests, verdicts.equipment, verdicts.is_untested, settings)
         results = with_columns(verdicts.results, columns)
-        audit = Audit(tests, results, verdicts.stations, notes.flags, survey.sheets, settings, adviser)
+        audit = Audit(
+            tests, results, verdicts.stations, notes.flags, survey.sheets, settings, adviser, bills=survey.ledger
+        )
         return audit.with_budget(budget)
 
 

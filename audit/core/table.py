@@ -48,6 +48,8 @@ FURTHER_READINGS = (
     *("annual_energy_kwh", "annual_fuel_kg", "annual_hours", "grid_distance_m"),
 )
 PLACE_COLUMNS = ("county", "township", "village")
+# No verdict rests on these. They join a well to its bills, and tell deep wells from shallow ones.
+LABEL_COLUMNS = ("meter_id", "account_id", "aquifer")
 
 # invalid: the row cannot be true, and counts nowhere. doubtful: it counts, but should be tested again.
 Severity = Literal["invalid", "doubtful", "note"]
@@ -121,6 +123,16 @@ class SheetReading:
         return bool(self.field_test) or any(each.column for each in self.headings)
 
 
+@dataclass(frozen=True)
+class Bills:
+    """A row for each amount on a sheet of bills: whose it is, its `month` from the year 0, and its `kwh`.
+
+    A sheet that only says which meter is whose has no such two columns.
+    """
+
+    entries: pd.DataFrame
+
+
 @dataclass
 class Survey:
     """Tests, with their problems and their origin.
@@ -132,3 +144,5 @@ class Survey:
     tests: pd.DataFrame
     flags: list[Flag] = field(default_factory=list)
     sheets: list[SheetReading] = field(default_factory=list)
+    bills: Bills | None = None  # of one sheet, until they are joined
+    ledger: pd.DataFrame | None = None  # once they are: what became of each well's or meter's year

@@ -13,7 +13,7 @@ from audit.programme import funding
 from audit.programme.advice import advice_columns
 from audit.retrofit.adviser import Adviser
 from audit.settings import Settings
-from audit.verdict import totals
+from audit.verdict import coefficients, totals
 from audit.verdict.results import with_columns
 
 
@@ -30,6 +30,7 @@ class Audit:
     adviser: Adviser | None  # None where only the verdicts were asked for
     options: pd.DataFrame | None = None
     programme: funding.Programme | None = None
+    bills: pd.DataFrame | None = None  # what became of each well's or meter's year
 
     @cached_property
     def order(self) -> np.ndarray:
@@ -42,6 +43,10 @@ class Audit:
     @cached_property
     def totals(self) -> pd.DataFrame:
         return totals.totals_by_level(self.results)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        return coefficients.coefficients(self.results)
 
     def problems(self, lang: str) -> pd.DataFrame:
         return problem_table(self.tests, self.flags, self.sheets, lang)

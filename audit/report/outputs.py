@@ -23,6 +23,7 @@ _TOP_FILES = (
     "totals.csv",
     "stations.csv",
     "options.csv",
+    *("coefficients.csv", "bills-used.csv"),
     "priority.xlsx",
     "screening.xlsx",
     "measure-first.xlsx",

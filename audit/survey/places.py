@@ -12,6 +12,7 @@ from audit.core.wording import Message
 from audit.survey.layout.tables import Table
 from audit.survey.meaning.phrases import phrases
 from audit.survey.meaning.steps import CODED_STEPS
+from instruments.tables.grid import Grid
 
 _TOWNSHIP = re.compile(r"(?!.{0,5}[各全分某])(?:(?![镇乡])[\u4e00-\u9fff]){1,6}(?:镇|乡(?!镇)|街道)")
 _VILLAGE = re.compile(r"(?![各全分某农])[\u4e00-\u9fff]{1,7}?村")
@@ -34,14 +35,23 @@ def fill_places(columns: dict[str, Any], table: Table) -> list[Message]:
         columns.setdefault(name, values)
 
     sheet, stem = table.grid.sheet, Path(table.grid.file).stem
-    for column, pattern in (("township", _TOWNSHIP), ("village", _VILLAGE)):
-        named = pattern.match(sheet) or pattern.match(stem) or pattern.fullmatch(Path(table.grid.file).parent.name)
-        if column not in columns and named and (column == "township" or not _TOWNSHIP.match(named[0])):
-            columns[column] = pd.array([named[0]], dtype="str").repeat(count)
-            notes.append(Message("reading.place_from_name", column=Message(f"columns.{column}"), name=named[0]))
+    for column, name in places_in_names(table.grid).items():
+        if column not in columns:
+            columns[column] = pd.array([name], dtype="str").repeat(count)
+            notes.append(Message("reading.place_from_name", column=Message(f"columns.{column}"), name=name))
     if "test_order" not in columns and (order := _order_in(sheet) or _order_in(stem)):
         columns["test_order"] = np.full(count, float(order))
     return notes
+
+
+def places_in_names(grid: Grid) -> dict[str, str]:
+    """The township or village that the sheet, its file or its folder is named for."""
+    path, places = Path(grid.file), {}
+    for column, pattern in (("township", _TOWNSHIP), ("village", _VILLAGE)):
+        named = pattern.match(grid.sheet) or pattern.match(path.stem) or pattern.fullmatch(path.parent.name)
+        if named and (column == "township" or not _TOWNSHIP.match(named[0])):
+            places[column] = named[0]
+    return places
 
 
 def _repeats(names: Any) -> bool:

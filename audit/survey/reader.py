@@ -11,6 +11,8 @@ from audit.core.progress import Progress, silent
 from audit.core.table import SheetReading, Survey, texts
 from audit.core.wording import InputError, Message
 from audit.settings import Settings
+from audit.survey.bills.join import join_bills
+from audit.survey.bills.table import read_bills
 from audit.survey.containers.opening import open_file
 from audit.survey.meaning.headings import Headings, parse_mappings
 from audit.survey.register import join_register
@@ -79,7 +81,7 @@ def _read_file(grids: list[Grid], headings: Headings, settings: Settings) -> lis
     while grids:  # each is let go once it is read, as it may be large
         file, sheet = grids[0].file, grids[0].sheet
         try:
-            parts += list(read_sheet(grids.pop(0), headings, settings, remarks))
+            parts += _read_grid(grids.pop(0), headings, settings, remarks)
         except InputError:
             raise
         except (ValueError, LookupError, ArithmeticError) as fault:  # ours, but it must not cost the other sheets
@@ -88,11 +90,30 @@ def _read_file(grids: list[Grid], headings: Headings, settings: Settings) -> lis
     return parts
 
 
+def _read_grid(grid: Grid, headings: Headings, settings: Settings, remarks: Sequence[str]) -> list[Survey]:
+    bills, has_wells = read_bills(grid, headings, settings)
+    parts = list(read_sheet(grid, headings, settings, remarks)) if has_wells else []
+    if not bills:
+        return parts
+    if len(parts) != 1 or not len(parts[0].tests):
+        return [*(part for part in parts if len(part.tests)), bills]
+    # Wells with their months beside them.
+    own, billed = parts[0].sheets[0], bills.sheets[0]
+    months = {each.position: each for each in billed.headings if each.column == "period_energy_kwh"}
+    read = tuple(each if each.column else months.get(each.position, each) for each in own.headings)
+    sheet = replace(own, headings=read, notes=own.notes + billed.notes, warnings=own.warnings + billed.warnings)
+    return [replace(parts[0], sheets=[sheet], bills=bills.bills)]
+
+
 def combine(parts: Iterable[Survey]) -> Survey:
-    """One survey from several of one sheet each, with every well named and registers joined to tests."""
+    """One survey from several of one sheet each, with every well named and registers and bills joined to tests."""
     parts = list(parts)
     sheets = [part.sheets[0] for part in parts]
+    bills = {index: part.bills for index, part in enumerate(parts) if part.bills}
     if not any(len(part.tests) for part in parts):
+        if bills and not any(sheet.is_lost for sheet in sheets):
+            raise InputError("bills.only_bills", file=sheets[min(bills)].file)
+        sheets = [sheet for index, sheet in enumerate(sheets) if index not in bills]
         first = next((sheet for sheet in sheets if sheet.was_read or sheet.is_lost), sheets[0])
         if first.is_lost and not first.headings and not first.sheet and first.notes[-1].key != "reading.no_table":
             raise InputError(first.notes[-1].key, **first.notes[-1].values)
@@ -110,4 +131,4 @@ def combine(parts: Iterable[Survey]) -> Survey:
         start += len(part.tests)
         if len(part.tests):
             frames.append(part.tests.assign(sheet_index=index))
-    return join_register(Survey(pd.concat(frames, ignore_index=True), flags, sheets))
+    return join_bills(join_register(Survey(pd.concat(frames, ignore_index=True), flags, sheets)), bills)

@@ -11,6 +11,7 @@ from audit.core.table import (
     COLUMNS,
     ELECTRIC_COLUMNS,
     FURTHER_READINGS,
+    LABEL_COLUMNS,
     MEASURED_COLUMNS,
     PLACE_COLUMNS,
     Flag,
@@ -32,8 +33,16 @@ _NOT_BORROWED = {
     "stated_efficiency_pct",
     "stated_unit_energy",
 }
-_FROM_A_REGISTER = [name for name in COLUMNS if name not in _NOT_BORROWED]
-_ON_A_SHEET_OF_READINGS = {*FURTHER_READINGS, "well_id", *PLACE_COLUMNS, "station_id", "test_date", "tester"}
+_FROM_A_REGISTER = [name for name in (*COLUMNS, *LABEL_COLUMNS) if name not in _NOT_BORROWED]
+_ON_A_SHEET_OF_READINGS = {
+    *FURTHER_READINGS,
+    *LABEL_COLUMNS,
+    "well_id",
+    *PLACE_COLUMNS,
+    "station_id",
+    "test_date",
+    "tester",
+}
 
 
 def join_register(survey: Survey) -> Survey:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from audit.core.failures import worded
-from audit.core.table import COLUMNS, Flag, HeadingReading, SheetReading, Survey, numbers
+from audit.core.table import COLUMNS, LABEL_COLUMNS, Flag, HeadingReading, SheetReading, Survey, numbers
 from audit.core.wording import Message, topic
 from audit.settings import Settings
+from audit.survey.bills.labels import add_labels
 from audit.survey.checks import rows as row_checks
 from audit.survey.checks.caveats import flag_caveats
 from audit.survey.checks.questions import Examination
@@ -99,6 +100,7 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
     )
     if "well_id" not in tests and "station_id" in tests and tests["station_id"].dropna().is_unique:
         tests["well_id"] = tests["station_id"]  # each station is given as one unit
+    add_labels(uses, tests)
     reading = SheetReading(
         table.grid.file,
         table.grid.sheet,
@@ -111,7 +113,7 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
         sources=tabulated.sources,
     )
     flags += _contradictions(tests)
-    kept = [name for name in tests if name in (*COLUMNS, "source_row")]
+    kept = [name for name in tests if name in (*COLUMNS, *LABEL_COLUMNS, "source_row")]
     return Survey(tests[kept], [flag for flag in flags if len(flag.rows)], [reading])
 
 

@@ -50,6 +50,10 @@ def csv_tables(
     yield "problems.csv", problems[list(PROBLEM_COLUMNS)], None
     yield "reading.csv", basis.reading_table(audit.sheets, lang), None
     yield "totals.csv", audit.totals, None
+    if len(audit.coefficients):
+        yield "coefficients.csv", audit.coefficients, None
+    if audit.bills is not None:
+        yield "bills-used.csv", audit.bills, None
     if len(audit.stations):
         yield "stations.csv", audit.stations, None
     if audit.options is not None:

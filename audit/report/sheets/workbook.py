@@ -66,6 +66,10 @@ def priority_sheets(audit: Audit, problems: pd.DataFrame, lang: str) -> Iterator
     )
     if (irrigation := irrigation_effects(results, audit.settings))["wells_counted"].any():
         yield sheet("irrigation", irrigation)
+    if len(audit.coefficients):
+        yield Sheet(say("bills.sheet_coefficients", lang), audit.coefficients)
+    if audit.bills is not None:
+        yield Sheet(say("bills.sheet_bills", lang), audit.bills)
     yield sheet("reading", basis.reading_table(audit.sheets, lang))
     notes = [
         *basis.headlines(audit, lang),

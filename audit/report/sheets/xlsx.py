@@ -17,13 +17,14 @@ ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 _LONGEST_CELL = 32_767
 _WORDED = {
     **dict.fromkeys((*CHOICE_COLUMNS, "verdict", "severity", "level", "outcome"), "choices"),
+    **dict.fromkeys(("aquifer", "bill_status"), "bills"),
     **{"findings": "findings", "measures": "measures", "measure": "measures"},
     **{"suspected": "findings", "next_measures": "measures", "measure_first": "columns", "why": "reasons"},
 }
 _WIDTHS = {
     "message": 110,
     "findings": 34,
-    **dict.fromkeys(("measures", "next_measures", "suspected", "measure_first", "why"), 34),
+    **dict.fromkeys(("measures", "next_measures", "suspected", "measure_first", "why", "bill_status"), 34),
     "screening_why": 60,
     "well_id": 20,
     "file": 28,

@@ -18,7 +18,10 @@ _SUFFIXES = {
 }
 _PAGE_FOLDERS = (".files", "_files")  # a web page keeps its pictures and styles in a folder beside it
 _OUR_OUTPUT = ("results.csv", "problems.csv")
-_OUR_FILES = {*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"}
+_OUR_FILES = {
+    *(*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"),
+    *("coefficients.csv", "bills-used.csv"),
+}
 
 
 def list_files(paths: Paths) -> list[Path]:

@@ -2,7 +2,15 @@
 
 from functools import cache
 
-from audit.core.table import CHOICE_COLUMNS, COLUMNS, DATE_COLUMNS, MEASURED_COLUMNS, TEXT_COLUMNS, USE_COLUMNS
+from audit.core.table import (
+    CHOICE_COLUMNS,
+    COLUMNS,
+    DATE_COLUMNS,
+    LABEL_COLUMNS,
+    MEASURED_COLUMNS,
+    TEXT_COLUMNS,
+    USE_COLUMNS,
+)
 from audit.survey.meaning.vocabulary import ASIDE, vocabulary
 
 # Their cells hold words, which are read as small numbers: by sense, the number.
@@ -11,7 +19,7 @@ CODED_STEPS = {
     "weir_shape": {"full_width": 4, "contracted": 5, "v_notch": 1, "trapezoid": 2, "rectangle": 3},
     "test_order": {"before": 1, "start": 1, "present": 1, "after": 2, "end": 2},
 }
-WORD_COLUMNS = (*TEXT_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, *CODED_STEPS, "bare_material")
+WORD_COLUMNS = (*TEXT_COLUMNS, *LABEL_COLUMNS, *DATE_COLUMNS, *CHOICE_COLUMNS, *CODED_STEPS, "bare_material")
 CLOCK_STEPS = ("start_time", "end_time", "clock_time")
 # Amounts counted over a day, a month or a season.
 PERIOD_STEPS = {
@@ -37,7 +45,7 @@ _NO_VERDICT_RESTS_ON = ("well_age_years", "stated_pump_efficiency_pct", "trial_n
 def targets() -> tuple[str, ...]:
     """What a heading can be mapped to."""
     by_rule = [name for name in vocabulary()["rules"] if name not in (*COLUMNS, ASIDE) and not name.startswith("bare_")]
-    return (*COLUMNS, *by_rule, *_NOT_BY_RULE)
+    return (*COLUMNS, *LABEL_COLUMNS, *by_rule, *_NOT_BY_RULE)
 
 
 @cache

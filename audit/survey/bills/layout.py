@@ -1,0 +1,177 @@
+"""Whether a sheet is a table of bills, and what each of its columns is for."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from audit.core.table import LABEL_COLUMNS, PLACE_COLUMNS
+from audit.survey.bills import words
+from audit.survey.bills.words import NO_YEAR, says
+from audit.survey.columns import families
+from audit.survey.meaning.headings import Headings
+from audit.survey.meaning.meaning import Meaning
+from instruments.tables.grid import Grid, column_letters
+
+KEYS = ("well_id", "meter_id", "account_id")
+NAMES = ("well_id", *PLACE_COLUMNS, *LABEL_COLUMNS)
+READINGS = ("energy_meter_start", "energy_meter_end")
+_MOST_ROWS_ABOVE, _MOST_HEADING_ROWS = 12, 3
+_MAPPED = {
+    **{name: name for name in (*NAMES, *READINGS, "ct_ratio")},
+    **{"period_energy_kwh": "energy", "energy_kwh": "energy", "test_date": "date"},
+}
+_OF_A_TEST = {*families.PUMPING_LEVELS, *families.LIFTS, "flow_m3h", "input_power_kw", "current_a", *families.FUELS}
+_OF_A_REGISTER = {
+    *("pump_model", "well_depth_m", "static_level_m", "rated_flow_m3h", "rated_head_m", "motor_rated_kw"),
+    *("irrigated_area_mu", "built_year", "longitude", "annual_hours", "annual_volume_m3"),
+}
+
+
+@dataclass
+class Column:
+    index: int
+    heading: str
+    meaning: Meaning  # as a survey would take it
+    role: str
+    month: tuple[int, int] | None = None  # year and month, where months run across
+
+
+@dataclass
+class Layout:
+    grid: Grid
+    first_row: int
+    columns: list[Column]
+    title: str  # all that stands above the headings
+
+    def of(self, *roles: str) -> list[Column]:
+        """Leaving out the columns of single months."""
+        return [each for each in self.columns if each.role in roles and not each.month]
+
+    @property
+    def months(self) -> list[Column]:
+        return [each for each in self.columns if each.month]
+
+    @property
+    def captions(self) -> tuple[str, str, str]:
+        """The nearest to the table first."""
+        return self.title, self.grid.sheet, Path(self.grid.file).stem
+
+    @property
+    def year(self) -> int:
+        title, sheet, stem = self.captions
+        return next(filter(None, map(words.year_in, (sheet, title, stem))), NO_YEAR)
+
+    @property
+    def own_month(self) -> tuple[int, int] | None:
+        """Of a sheet that is one month's bill."""
+        title, sheet, stem = self.captions
+        undated = re.sub(r"20\d\d[-/.年]\d\d?[-/.月]\d\d?|20\d{6}", "", f"{title}\n{stem}").split("\n")
+        found = next(filter(None, map(words.month_in, (sheet, *undated))), None)
+        return found and (found[0] or self.year, found[1])
+
+    @property
+    def has_tests(self) -> bool:
+        return self._has(_OF_A_TEST)
+
+    @property
+    def describes_wells(self) -> bool:
+        return self.has_tests or (bool(self.of("well_id")) and self._has(_OF_A_REGISTER))
+
+    def _has(self, names: set[str]) -> bool:
+        return any(each.meaning.column in names and not says(each.heading, "容量") for each in self.columns)
+
+
+def find_layout(grid: Grid, headings: Headings) -> Layout | None:
+    """Of a table whose rows name a well, a meter or an account. Only the top of the sheet is looked at."""
+    rows = [grid.row(row) for row in range(min(len(grid.row_numbers), _MOST_ROWS_ABOVE + _MOST_HEADING_ROWS))]
+    letters = [column_letters(int(number)) for number in grid.column_numbers]
+    for top, row in enumerate(rows[:_MOST_ROWS_ABOVE]):
+        if sum(map(bool, row)) < 2:
+            continue
+        keys = [
+            index
+            for index, text in enumerate(row)
+            if text and not says(text, r"\d|:.") and _column(index, [text], letters[index], headings).role in KEYS
+        ]
+        if not keys:
+            continue
+        stop = top + 1
+        while stop < min(len(rows), top + _MOST_HEADING_ROWS) and _goes_on(rows[stop], row, keys):
+            stop += 1
+        start = top - (top > 0 and _spans_months(rows[top - 1]))
+        parts = _stacked(rows[start:stop])
+        columns = [_column(index, own, letters[index], headings) for index, own in enumerate(parts)]
+        layout = Layout(grid, stop, columns, "\n".join(text for each in rows[:start] for text in each if text))
+        _settle_months(layout, parts)
+        return layout
+    return None
+
+
+def _goes_on(row: list[str], first: list[str], keys: list[int]) -> bool:
+    """Whether it is a further row of headings."""
+    filled = [text for text in row if text]
+    is_unnamed = all(row[index] in ("", first[index]) for index in keys)
+    is_numbered = [str(month) for month in range(1, 7)] == [text for text in filled if text.isdigit()][:6]
+    has_figures = any(re.fullmatch(r"[\d.,]+", text) and not words.month_in(text) for text in filled)
+    return is_unnamed and len(filled) > 1 and (is_numbered or not has_figures)
+
+
+def _spans_months(row: list[str]) -> bool:
+    """Whether a row above the names of the columns heads groups of them."""
+    filled = [text for text in row if text]
+    return len(filled) > 1 and all(words.month_in(text) or re.match(r"20\d\d", text) for text in filled)
+
+
+def _stacked(rows: list[list[str]]) -> list[list[str]]:
+    """Each column's headings from the top down. One that is merged, or once was, runs on to the right."""
+    rows = [list(row) for row in rows]
+    for depth, row in enumerate(rows[:-1]):
+        for index in range(1, len(row)):
+            is_one_group = not depth or rows[depth - 1][index] == rows[depth - 1][index - 1]
+            if (
+                not row[index]
+                and is_one_group
+                and all(any(each[at] for each in rows[depth + 1 :]) for at in (index - 1, index))
+            ):
+                row[index] = row[index - 1]
+    return [list(dict.fromkeys(filter(None, own))) for own in zip(*rows, strict=True)]
+
+
+def _column(index: int, parts: list[str], letters: str, headings: Headings) -> Column:
+    heading, meaning = "/".join(parts), headings.meaning(parts, letters)
+    if meaning.is_mapped:
+        return Column(index, heading, meaning, _MAPPED.get(meaning.column or "", "aside"))
+    role = next(filter(None, map(words.role_of, reversed(parts))), "")
+    if says(heading, "无功|reactive|水表"):
+        role = "aside"
+    elif meaning.column in ("well_id", *PLACE_COLUMNS) and role not in (*LABEL_COLUMNS, "month", "year", "round"):
+        is_of_a_well = meaning.column != "well_id" or not says(heading, "户|线路|台区|变压器|序号|customer")
+        role = meaning.column if is_of_a_well else ""
+    elif role in ("", "register") and meaning.column in READINGS:
+        role = meaning.column
+    elif role in ("", "energy") and says(heading, words.OTHER_AMOUNT) and not says(heading, "电量"):
+        role = "other"
+    return Column(index, heading, meaning, role)
+
+
+def _settle_months(layout: Layout, parts: list[list[str]]) -> None:
+    """Gives each month across its year: its own, that above it, or the title's, which moves on at a new January."""
+    bare = [own[-1] for own in parts if own and re.fullmatch(r"\d\d?", own[-1])]
+    is_numbered = bare == [str(month) for month in range(1, len(bare) + 1)] and 6 <= len(bare) <= 12
+    found = {}
+    for column, own in zip(layout.columns, parts, strict=True):
+        if column.role in NAMES or says(column.heading, "累计"):
+            continue
+        if month := next(filter(None, map(words.month_in, own)), None):
+            found[column.index] = (month[0] or words.year_in(column.heading), month[1])
+        elif is_numbered and own and own[-1] in bare:
+            found[column.index] = (words.year_in(column.heading), int(own[-1]))
+    year, last, seen = layout.year, 0, set()
+    runs_on = any(own for own, _ in found.values()) or says(layout.title, r"20\d\d\D.{0,6}20\d\d")
+    for index, (own_year, month) in found.items():
+        column = layout.columns[index]
+        if month == 1 and last == 12 and year and runs_on and column.role in seen:
+            year += 1
+        year, last = own_year or year, month
+        seen.add(column.role)
+        column.month = (year, month)

@@ -1,0 +1,100 @@
+"""Entries to years: which are whole, and how much each used."""
+
+import numpy as np
+import pandas as pd
+
+from audit.core.arrays import known
+from audit.survey.bills.amounts import UNSOUND
+
+_WINTER = np.isin(np.arange(12), (11, 0, 1))
+_FIRST_OF_SEASON, _LAST_OF_SEASON = 3, 8  # April and September: a record of irrigations must reach both
+_IDLE_SHARE = 0.05  # of the other wells' year, in months that may be blank because nobody pumps
+_UNRECORDED_SHARE = 0.5  # of the other wells' year, before a well's first irrigation and after its last
+_LEAST_WELLS_TO_SHOW_A_HABIT = 3
+
+
+def years_of(entries: pd.DataFrame) -> pd.DataFrame:
+    """A row for each `owner` and year: `first_month`, `months_billed`, `blanks`, `kwh` and `status`.
+
+    Years are calendar years, unless an owner has no whole one and its latest twelve months are whole.
+    """
+    months = _months(entries)
+    years = _summed(months, months["month"] // 12 * 12)
+    rest = months[~months["owner"].isin(years["owner"][years["status"] == "whole"]) & (months["month"] >= 12)]
+    last = rest["month"].where(rest["kwh"].notna()).groupby(rest["owner"]).transform("max").dropna().astype(int)
+    rest = rest.loc[last.index]
+    running = _summed(rest, last - (last - rest["month"]) // 12 * 12 - 11)
+    running = running[running["owner"].isin(running["owner"][running["status"] == "whole"])]
+    return pd.concat([years[~years["owner"].isin(running["owner"])], running], ignore_index=True)
+
+
+def _summed(months: pd.DataFrame, first_month: pd.Series) -> pd.DataFrame:
+    years = months.assign(first_month=first_month, is_unsound=np.isinf(months["kwh"]))
+    years["kwh"] = years["kwh"].mask(years["is_unsound"], 0)
+    table = years.groupby(["owner", "first_month"], as_index=False).agg(
+        months_billed=("kwh", "count"), blanks=("is_blank", "sum"), kwh=("kwh", "sum"), bad=("is_unsound", "any")
+    )
+    is_unsound = table.pop("bad")
+    table["status"] = np.select([is_unsound, table["months_billed"] < 12], ["unsound", "part_year"], "whole")
+    return table.assign(kwh=table["kwh"].mask(is_unsound))
+
+
+def _months(entries: pd.DataFrame) -> pd.DataFrame:
+    """The same month in two tables counts once, and not at all if they differ."""
+    tables = pd.concat([_of_one_table(own) for _, own in entries.groupby("sheet_index")], ignore_index=True)
+    is_outdone = tables["is_blank"] & ~tables.groupby(["owner", "month"])["is_blank"].transform("all")
+    both = tables[~is_outdone].groupby(["owner", "month"], as_index=False)
+    months = both.agg(low=("kwh", "min"), kwh=("kwh", "max"), is_blank=("is_blank", "all"))
+    months.loc[months["kwh"] - months.pop("low") > 1, "kwh"] = UNSOUND
+    return months
+
+
+def _of_one_table(entries: pd.DataFrame) -> pd.DataFrame:
+    kind, keys = entries["kind"].iloc[0], ["owner", "meter_id", "account_id", "month"]
+    filled = entries[entries["kwh"].notna()].drop_duplicates([*keys, "moment", "kwh"])
+    is_unsound = np.isinf(filled["kwh"])
+    if kind != "irrigations":
+        is_unsound |= filled.duplicated([*keys, "moment"], keep=False)
+    # pandas compensates its sums, which turns an infinite one into NaN.
+    meters = filled.assign(kwh=filled["kwh"].mask(is_unsound, 0), bad=is_unsound).groupby(keys)[["kwh", "bad"]].sum()
+    wells = meters.groupby(["owner", "month"]).agg(kwh=("kwh", "sum"), bad=("bad", "sum"), meters=("kwh", "size"))
+    if kind != "irrigations":
+        # Meters that run side by side must all be there; one that replaces another shares a month at most.
+        side_by_side = (wells["meters"] > 1).groupby("owner").transform("sum") > 1
+        wells["bad"] += side_by_side & (wells["meters"] < wells["meters"].groupby("owner").transform("max"))
+    owners, listed = entries["owner"].unique(), entries["month"].unique()
+    frames = []
+    for year in np.unique(listed // 12):
+        months = np.arange(12 * year, 12 * year + 12)
+        own = entries["owner"][entries["month"] // 12 == year].unique() if len(listed) > 12 else owners
+        index = pd.MultiIndex.from_product([own, months], names=["owner", "month"])
+        kwh = wells["kwh"].mask(wells["bad"] > 0, UNSOUND).reindex(index).to_numpy().reshape(-1, 12)
+        is_idle = _idle(kwh, kind, np.isin(months, listed), (months > listed.min()) & (months < listed.max()))
+        frames.append(pd.DataFrame({"kwh": np.where(is_idle, 0, kwh).ravel(), "is_blank": is_idle.ravel()}, index))
+    table = pd.concat(frames).reset_index()
+    return table[table["kwh"].notna() | table["month"].isin(listed)].assign(
+        is_blank=lambda own: own["is_blank"] & own["kwh"].notna()
+    )
+
+
+def _idle(kwh: np.ndarray, kind: str, is_listed: np.ndarray, is_spanned: np.ndarray) -> np.ndarray:
+    """Which blanks of a year (wells down, months across) stand for no use, and not for a missing bill."""
+    is_filled = known(kwh)
+    has_bills = is_filled.any(axis=0)
+    sound = np.where(np.isfinite(kwh), kwh, 0)
+    others = sound.sum(axis=0) - sound
+    shares = others / np.maximum(others.sum(axis=1, keepdims=True), 1e-9)
+    is_between = (
+        np.logical_or.accumulate(is_filled, axis=1) & np.logical_or.accumulate(is_filled[:, ::-1], axis=1)[:, ::-1]
+    )
+    if kind == "irrigations":
+        is_covered = is_listed | is_spanned
+        reaches = is_covered[: _FIRST_OF_SEASON + 1].any() and is_covered[_LAST_OF_SEASON:].any()
+        is_recorded = (shares * ~is_between).sum(axis=1, keepdims=True) <= _UNRECORDED_SHARE
+        return ~is_filled & (is_between | (reaches & is_recorded))
+    may_be_idle = ~is_filled & (has_bills | (_WINTER & (is_listed | is_spanned)))
+    has_gaps = (~is_filled & has_bills).any(axis=1)
+    never_writes_zero = not (kwh == 0).any() and has_gaps.sum() >= max(len(kwh) / 2, _LEAST_WELLS_TO_SHOW_A_HABIT)
+    by_habit = may_be_idle & is_between & never_writes_zero
+    is_slight = (shares * (may_be_idle & ~by_habit)).sum(axis=1, keepdims=True) <= _IDLE_SHARE
+    return (by_habit | (may_be_idle & is_slight)) & is_filled.any(axis=1, keepdims=True)
