@@ -46,7 +46,7 @@ class Audit:
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        return coefficients.coefficients(self.results)
+        return coefficients.coefficients(self.results, self.settings.defaults.deep_well_from_m)
 
     def problems(self, lang: str) -> pd.DataFrame:
         return problem_table(self.tests, self.flags, self.sheets, lang)

@@ -23,6 +23,7 @@ class Prices(Strict):
 class Defaults(Strict):
     annual_hours: float = Field(400, gt=0, le=8784)  # the worked example of Li and Zhu
     test_uncertainty_pct: float = Field(5, gt=0, le=50)  # of unit energy, 95 %, where a test does not give its own
+    deep_well_from_m: float | None = Field(None, gt=0)  # for wells that name no aquifer; the boundary is local
     # These three serve the screening of untested wells only.
     drawdown_m: float = Field(8, ge=0)
     irrigation_quota_m3_mu: float = Field(250, gt=0)

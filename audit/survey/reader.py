@@ -12,7 +12,7 @@ from audit.core.table import SheetReading, Survey, texts
 from audit.core.wording import InputError, Message
 from audit.settings import Settings
 from audit.survey.bills.join import join_bills
-from audit.survey.bills.table import read_bills
+from audit.survey.bills.recognise import read_bills
 from audit.survey.containers.opening import open_file
 from audit.survey.meaning.headings import Headings, parse_mappings
 from audit.survey.register import join_register

@@ -6,7 +6,7 @@ import pandas as pd
 from audit.core.table import numbers, texts
 
 
-def coefficients(results: pd.DataFrame) -> pd.DataFrame:
+def coefficients(results: pd.DataFrame, deep_from_m: float | None = None) -> pd.DataFrame:
     """All the water over all the electricity of the tested wells, with their plain mean and range beside it.
 
     An estimate from totals is left out, as its water has often been worked out from such a coefficient. So is a
@@ -14,6 +14,11 @@ def coefficients(results: pd.DataFrame) -> pd.DataFrame:
     """
     aquifer = texts(results, "aquifer")
     is_a_well = (texts(results, "station_id") == "") | (aquifer != "")
+    if deep_from_m:
+        depth_m = numbers(results, "well_depth_m")
+        aquifer = aquifer.where(
+            aquifer != "", np.select([depth_m >= deep_from_m, depth_m > 0], ["deep", "shallow"], "")
+        )
     is_tested = results["counted"] & ~results["estimated"] & results["water_m3_per_kwh"].notna()
     rows = np.flatnonzero(is_a_well & is_tested)
     places = {name: texts(results, name) for name in ("county", "township") if name in results}

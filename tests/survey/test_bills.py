@@ -59,11 +59,14 @@ def told(audit):
 WHOLE = {
     "across": f"2024年农业排灌用电量统计表\n序号,井号,{MONTHS}\n1,A1,{YEAR}\n",
     "total": f"2024年用电量\n单位：度\n井号,户名,{MONTHS},合计\nA1,张三,{YEAR},6000\n合计,,{YEAR},6000\n制表人：李四\n",
-    "by meter": f"用户编号,用户名称,用电地址,电能表资产编号,合同容量(kW),{each_month('2024{m:02}')},总电量\n9,张,东乡,123,30,{YEAR},6000\n",
+    "by meter": f"用户编号,用户名称,用电地址,电能表资产编号,合同容量(kW),"
+    f"{each_month('2024{m:02}')},总电量\n9,张,东乡,123,30,{YEAR},6000\n",
     "ten thousands": f"井号,用电量（万千瓦时）{',' * 11}\n,{MONTHS}\nA1,{','.join(str(each / 1e4) for each in USE)}\n",
     "money beside": f"井号,{each_month('{m}月,')}\n,{each_month('电量,电费(元)')}\nA1,{each_month('{kwh},77')}\n",
-    "bands": f"井号,{each_month('{m}月,')}\n,{each_month('峰电量,谷电量')}\nA1,{','.join(f'{k * 0.25},{k * 0.75}' for k in USE)}\n",
-    "readings across": f"井号,倍率,{each_month('{m}月,')}\n,,{each_month('起码,止码')}\nA1,20,{each_month('{start},{end}')}\n",
+    "bands": f"井号,{each_month('{m}月,')}\n,{each_month('峰电量,谷电量')}\n"
+    f"A1,{','.join(f'{k * 0.25},{k * 0.75}' for k in USE)}\n",
+    "readings across": f"井号,倍率,{each_month('{m}月,')}\n,,{each_month('起码,止码')}\n"
+    f"A1,20,{each_month('{start},{end}')}\n",
     "numbered months": f"机井编号,月用电量(kWh){',' * 11}\n,{each_month('{m}')}\nA1,{YEAR}\n",
     "dashes": "机井用电量\n井 号,一月,二月,三月,四月,五月,六月,七月,八月,九月,十月,十一月,十二月\n"
     'A1,-,/,500,"1,000",１５００,800度,200,400,无,1000,600,—\n',
@@ -73,12 +76,21 @@ WHOLE = {
     "named once": "井号,年份,月份,电量\nA1,2024,1,0\n" + lines(",,{m},{kwh}", range(2, 13)) + "小计,,,6000\n",
     "readings": "表号,抄表日期,上月表码,本月表码,倍率\n" + lines("123,2024/{m}/25,{start},{end},100/5"),
     "both": "表号,月份,上期示数,本期示数,综合倍率,本期电量\n" + lines("123,2024年{m}月,{start},{end},20,{kwh}"),
-    "irrigations": "井号,灌溉日期,用电量(度),用水量(m3),浇地面积(亩)\nA1,2024-03-10,1000,2500,50\nA1,2024-03-28,1000,2500,50\n"
+    "irrigations": "井号,灌溉日期,用电量(度),用水量(m3),浇地面积(亩)\n"
+    "A1,2024-03-10,1000,2500,50\nA1,2024-03-28,1000,2500,50\n"
     "A1,2024-06-15,2500,6000,50\nA1,2024-10-20,1500,4000,50\n",
-    "irrigation readings": "井号,日期,电表起数,电表止数,倍率\nA1,2024.3.10,100,200,20\nA1,2024.6.2,200,250,\nA1,2024.10.21,250,400,\n",
+    "irrigation readings": "井号,日期,电表起数,电表止数,倍率\n"
+    "A1,2024.3.10,100,200,20\nA1,2024.6.2,200,250,\nA1,2024.10.21,250,400,\n",
     "twelve running": "井号,月份,电量\n"
     + lines("A1,2023-{m},{kwh}", range(10, 13))
     + lines("A1,2024-{m},{kwh}", range(1, 10)),
+    "bands down": "电能表编号,供电单位,电压等级,应收年月,示数类型,抄见电量\n"
+    + lines(
+        "123,某所,380V,2024{m:02},有功(总),{kwh}\n123,某所,380V,2024{m:02},有功(峰),7\n123,某所,380V,2024{m:02},无功(总),9"
+    ),
+    "money below": f"用电统计\n表号,项目,{MONTHS}\n123,电量,{YEAR}\n123,电费,{each_month('5')}\n",
+    "unit in a footnote": f"用电量\n井号,{MONTHS}\nA1,{','.join(str(each / 1e4) for each in USE)}\n注：单位为万度\n",
+    "township as a row": f"用电量\n井号,{MONTHS}\n东乡\nA1,{YEAR}\n",
     "two meters": f"用电量\n井号,表号,{MONTHS}\nA1,7,{each_month('100')}\nA1,8,{each_month('400')}\n",
     "meter changed": "井号,表号,月份,电量\n"
     + lines("A1,7,{m},{kwh}", range(1, 6))
@@ -104,6 +116,8 @@ NOT_USED = {
         "井号,灌溉日期,用电量\nA1,2024-03-10,900\nA1,2024-04-20,800\nA1,2024-06-01,700\n",
         "bill_part_year",
     ),
+    "no december yet": (f"用电量\n井号,{MONTHS}\nA1,{YEAR[:-1]}\n", "bill_part_year"),
+    "irrigation with no amount": (WHOLE["irrigations"].replace("2024-06-15,2500", "2024-06-15,"), "bill_unsound"),
     "one month": ("2024年5月抄表清单\n表号,上月表码,本月表码,倍率\n123,100,200,20\n", "bill_part_year"),
     "wrong total": (f"用电量\n井号,{MONTHS},合计\nA1,{YEAR},9000\n", "bill_unsound"),
     "text": (f"用电量\n井号,{MONTHS}\nA1,{YEAR.replace('1500', '表坏')}\n", "bill_unsound"),
@@ -134,6 +148,29 @@ def test_a_blank_is_no_use_only_where_the_others_use_next_to_none(billed):
     audit = billed(f"用电量\n井号,{MONTHS}\nA1,{YEAR}\nA2,{winter}\nA3,{may}\n")
     assert yearly(audit) == {"A1": 6000, "A2": 6000}
     assert told(audit) == {"some_blanks", "some_part_year"}
+
+
+def test_a_water_meters_readings_are_not_electricity(billed):
+    audit = billed("2024年水表抄表记录\n井号,月份,上月读数,本月读数\n" + lines("A1,{m},{start},{end}"))
+    assert (yearly(audit), audit.bills) == ({}, None)
+
+
+def test_a_clerk_who_never_writes_zero(billed):
+    rows = "A1,,,100,200,,300,,,50,400,,\nA2,,,100,,200,,70,30,,590,10,\nA3,,,10,20,30,,,,,,,\n"
+    assert yearly(billed(f"用电量\n井号,{MONTHS}\n{rows}")) == {"A1": 1050, "A2": 1000}
+
+
+def test_one_well_with_a_second_half_does_not_make_the_others_whole(billed):
+    halves = "".join(f"{name},0,0,5000,9000,9000,8000,,,,,,\n" for name in ("A2", "A3", "B1", "B2", "B3"))
+    assert yearly(billed(f"用电量\n井号,{MONTHS}\nA1,{YEAR}\n{halves}")) == {"A1": 6000}
+
+
+@pytest.mark.parametrize(
+    "table", ["井号,抄表日期,年用电量\nA1,2024-12-31,6000\n", "井号,4月电量,5月电量,全年用电量\nA1,1000,1500,6000\n"]
+)
+def test_a_yearly_figure_is_no_bill(billed, table):
+    audit = billed(table)
+    assert (yearly(audit), audit.bills) == ({"A1": 6000}, None)
 
 
 def test_whole_years_are_averaged_and_a_part_is_left_out(billed):
@@ -220,3 +257,16 @@ def test_each_townships_coefficient(tmp_path, pumpaudit):
     book = openpyxl.load_workbook(out / "priority.xlsx")
     assert [cell.value for cell in book["以电折水系数"][2]][:4] == ["东乡", "深层", 2, pytest.approx(3)]
     assert pd.read_csv(out / "bills-used.csv")["billed_kwh"].tolist() == [6000, 3000]
+
+
+def test_depth_tells_deep_from_shallow_only_where_the_bureau_gives_the_boundary():
+    wells = pd.DataFrame(
+        {"well_id": ["1", "2"], "well_depth_m": [120, 119], "flow_m3h": [50, 40], "input_power_kw": [20, 10]}
+    ).assign(net_lift_m=45)
+
+    def by_aquifer(settings):
+        table = run_audit(wells, settings, verdicts_only=True).coefficients
+        return dict(zip(table["aquifer"], table["water_m3_per_kwh"].round(6), strict=True))
+
+    assert by_aquifer(Settings()) == {"unstated": 3}  # 90 m³/h for 30 kW
+    assert by_aquifer(Settings(defaults={"deep_well_from_m": 120})) == {"deep": 2.5, "shallow": 4}

@@ -39,7 +39,7 @@ class Amounts:
 
     def stated_kwh(self, column: Column) -> np.ndarray:
         told = column.meaning.unit if column.meaning.is_mapped else ""
-        return self.figures(column) * words.kwh_per_unit(f"({told})", column.heading, self.layout.title)
+        return self.figures(column) * words.kwh_per_unit(f"({told})", column.heading, self.layout.unit_notes)
 
     def kwh(self, columns: list[Column]) -> np.ndarray:
         """From the columns of one period. A stated amount has the multiplier in it, unless the readings show not."""
@@ -63,7 +63,9 @@ class Amounts:
         advance = np.where(advances < 0, UNSOUND, advances).sum(axis=0)
         has_readings = known(self.figures(starts[0])) | known(self.figures(ends[0]))
         metered = np.where(has_readings & np.isnan(advance), UNSOUND, advance * either(self.ratio, 1))
-        self.lacks_ratio |= np.isnan(stated) & np.isnan(self.ratio) & (advance > 0)
+        if (self.ratio == 1).any():  # where 1 is written out, a blank does not stand for it
+            metered[np.isnan(self.ratio) & (advance > 0)] = UNSOUND
+        self.lacks_ratio |= np.isfinite(metered) & np.isnan(stated) & np.isnan(self.ratio) & (advance > 0)
         is_checked = np.isfinite(metered) & known(self.ratio)
         differs = is_checked & (np.abs(stated - metered) > _LOSSES_AT_MOST * metered + self.ratio)
         is_unmultiplied = is_checked & np.isclose(stated, advance, atol=0.5)

@@ -104,7 +104,9 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
     is_used = (billed_kwh > 0) & ~(typed_kwh > 0) & (texts(tests, "energy_source") != "diesel").to_numpy()
     if is_used.any():
         tests["annual_energy_kwh"] = either(np.where(is_used, billed_kwh, np.nan), typed_kwh)
-        tests["billed_years"] = whole["year"].agg(";".join).reindex(well_of_row).where(is_used).astype("str").array
+        listed = years[years["status"] == "whole"].assign(year=lambda own: own["year"].astype(object) + ";")
+        names = listed.groupby("owner")["year"].sum().astype("str").str.rstrip(";")
+        tests["billed_years"] = names.reindex(well_of_row).where(is_used).astype("str").array
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
     notes.flag("bills.bill_differs", "note", differs, "annual_energy_kwh", typed=typed_kwh, billed=billed_kwh)
     notes.flag("bills.bill_of_nothing", "doubtful", (billed_kwh == 0) & ~(typed_kwh > 0), "well_id")

@@ -1,10 +1,11 @@
-"""Whether a sheet is a table of bills, and what each of its columns is for."""
+"""The headings of a sheet that may hold bills, and what each of its columns is for."""
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from audit.core.table import LABEL_COLUMNS, PLACE_COLUMNS
+from audit.core.table import ELECTRIC_COLUMNS, LABEL_COLUMNS, NUMBER_COLUMNS, PLACE_COLUMNS
 from audit.survey.bills import words
 from audit.survey.bills.words import NO_YEAR, says
 from audit.survey.columns import families
@@ -15,16 +16,14 @@ from instruments.tables.grid import Grid, column_letters
 KEYS = ("well_id", "meter_id", "account_id")
 NAMES = ("well_id", *PLACE_COLUMNS, *LABEL_COLUMNS)
 READINGS = ("energy_meter_start", "energy_meter_end")
-_MOST_ROWS_ABOVE, _MOST_HEADING_ROWS = 12, 3
+_MOST_ROWS_ABOVE, _MOST_HEADING_ROWS, _MOST_FOOTNOTES = 12, 3, 5
 _MAPPED = {
     **{name: name for name in (*NAMES, *READINGS, "ct_ratio")},
     **{"period_energy_kwh": "energy", "energy_kwh": "energy", "test_date": "date"},
 }
 _OF_A_TEST = {*families.PUMPING_LEVELS, *families.LIFTS, "flow_m3h", "input_power_kw", "current_a", *families.FUELS}
-_OF_A_REGISTER = {
-    *("pump_model", "well_depth_m", "static_level_m", "rated_flow_m3h", "rated_head_m", "motor_rated_kw"),
-    *("irrigated_area_mu", "built_year", "longitude", "annual_hours", "annual_volume_m3"),
-}
+# The power company's own tables have voltages and power factors.
+_OF_A_REGISTER = {"pump_model", "pump_type", *NUMBER_COLUMNS} - {*ELECTRIC_COLUMNS, "annual_energy_kwh", "volume_m3"}
 
 
 @dataclass
@@ -56,6 +55,15 @@ class Layout:
         """The nearest to the table first."""
         return self.title, self.grid.sheet, Path(self.grid.file).stem
 
+    @cached_property
+    def unit_notes(self) -> str:
+        """The title, and footnotes that name a unit."""
+        count = len(self.grid.row_numbers)
+        last = (
+            text for row in range(max(count - _MOST_FOOTNOTES, self.first_row), count) for text in self.grid.row(row)
+        )
+        return "\n".join((self.title, *(text for text in last if says(text, "单位|unit"))))
+
     @property
     def year(self) -> int:
         title, sheet, stem = self.captions
@@ -65,8 +73,7 @@ class Layout:
     def own_month(self) -> tuple[int, int] | None:
         """Of a sheet that is one month's bill."""
         title, sheet, stem = self.captions
-        undated = re.sub(r"20\d\d[-/.年]\d\d?[-/.月]\d\d?|20\d{6}", "", f"{title}\n{stem}").split("\n")
-        found = next(filter(None, map(words.month_in, (sheet, *undated))), None)
+        found = next(filter(None, map(words.month_in, (sheet, words.undated(title), words.undated(stem)))), None)
         return found and (found[0] or self.year, found[1])
 
     @property
@@ -78,7 +85,8 @@ class Layout:
         return self.has_tests or (bool(self.of("well_id")) and self._has(_OF_A_REGISTER))
 
     def _has(self, names: set[str]) -> bool:
-        return any(each.meaning.column in names and not says(each.heading, "容量") for each in self.columns)
+        others = (each for each in self.columns if each.role not in ("item", "money", *NAMES))
+        return any(each.meaning.column in names and not says(each.heading, "容量|单位$") for each in others)
 
 
 def find_layout(grid: Grid, headings: Headings) -> Layout | None:
@@ -119,7 +127,9 @@ def _goes_on(row: list[str], first: list[str], keys: list[int]) -> bool:
 def _spans_months(row: list[str]) -> bool:
     """Whether a row above the names of the columns heads groups of them."""
     filled = [text for text in row if text]
-    return len(filled) > 1 and all(words.month_in(text) or re.match(r"20\d\d", text) for text in filled)
+    return len(filled) > 1 and all(
+        says(text, r"^20\d\d[^:]{0,10}$") or (words.month_in(text) and not says(text, ":")) for text in filled
+    )
 
 
 def _stacked(rows: list[list[str]]) -> list[list[str]]:
@@ -162,8 +172,8 @@ def _settle_months(layout: Layout, parts: list[list[str]]) -> None:
     for column, own in zip(layout.columns, parts, strict=True):
         if column.role in NAMES or says(column.heading, "累计"):
             continue
-        if month := next(filter(None, map(words.month_in, own)), None):
-            found[column.index] = (month[0] or words.year_in(column.heading), month[1])
+        if named := next(filter(None, map(words.month_in, own)), None):
+            found[column.index] = (named[0] or words.year_in(column.heading), named[1])
         elif is_numbered and own and own[-1] in bare:
             found[column.index] = (words.year_in(column.heading), int(own[-1]))
     year, last, seen = layout.year, 0, set()

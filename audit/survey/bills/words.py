@@ -12,7 +12,7 @@ _YEAR = r"(?<!\d)(20\d\d)(?!\d)"
 
 ENERGY = (
     r"电量|用电(?![户类性地人单时日月年容])|耗电|度数|电度|"
-    r"kw[·.]?h|mwh|千瓦时|\(万?度\)|^度$|:万?度|energy|electric|usage|consum"
+    r"kw[·.]?h|mwh|千瓦时|(?:^|[(:/])万?度(?:$|\))|energy|electric|usage|consum"
 )
 MONEY = r"电费|水费|金额|电价|单价|\(万?元\)|:万?元|^元$|cost|charge|price|amount|yuan"
 OTHER_AMOUNT = (
@@ -21,17 +21,20 @@ OTHER_AMOUNT = (
 REGISTER = r"表码|示数|示度|读数|底数|表底|指数|reading"
 TOTAL = r"合计|总计|小计|累计|共计|全年|总电量|总用电|年用电|年电量|total|sum\b|annual"
 TARIFF_BAND = r"[尖峰谷]|平段|平时|平电|(?:^|/)平(?:$|/)|peak"
+OF_BILLS = r"抄表|电费|账|结算|月度|[灌浇].{0,4}(?:记录|明细|台账)|用电.{0,2}(?:记录|明细|台账|统计)|bill"
 IRRIGATION = r"灌溉|浇|灌水|开泵|开机|开井|刷卡|开始|irrigat|start"
 _BEFORE = "上[月期次]|[期月年]初|前|起|开始|previous|start|opening"
 _AFTER = "本[月期次]|[期月年]末|后|止|结束|current|present|end|closing"
 # The first that fits a heading is taken.
 _ROLES = {
-    "aside": r"无功|reactive|水表|water meter|同期|同比|环比|平均|月均|累计.*(?:剩|购)|剩余|购电|[线变]损|测试",
+    "aside": r"无功|reactive|水表|water meter|同期|同比|环比|平均|月均|"
+    r"累计.*(?:剩|购)|剩余|购电|成井|建[成设井]|安装|[线变]损|测试",
     "meter_id": r"(?<![报附])表号|表计?编[号码]|表计号|资产[编号]|计量点[编号]|"
     r"meter[ _]?(?:no|num|id|#|serial)|^meter$",
     "account_id": r"户号|[用客]电?户编[号码]|account",
     "aquifer": r"深浅|[深浅]层?[/、][深浅]|含水层(?!厚|岩)|层位|井别|井型|井的?类[型别]|水源类|地下水类|"
     r"aquifer|well type",
+    "item": r"示数类型|时段$|^(?:项目|指标|item)$",
     "ct_ratio": r"倍率|倍数|变比|multiplier|ratio",
     "energy_meter_start": rf"起[码数度]|(?:{_BEFORE}).*(?:{REGISTER})",
     "energy_meter_end": rf"止[码数度]|(?:{_AFTER}).*(?:{REGISTER})",
@@ -63,9 +66,13 @@ def says(text: str, pattern: str) -> bool:
     return bool(re.search(pattern, plain(text)))
 
 
+def undated(text: str) -> str:
+    """Without the day on which a table was made or exported."""
+    return re.sub(r"20\d\d(?:[-/.]\d\d?[-/.]\d\d?|年\d\d?月\d\d?日|[01]\d[0-3]\d)", "", plain(text))
+
+
 def year_in(text: str) -> int:
-    """The first that it names, leaving aside the day on which the table was made."""
-    found = re.search(_YEAR, re.sub(r"20\d\d[-/.年]\d\d?[-/.月]\d\d?", "", plain(text)))
+    found = re.search(_YEAR, undated(text))
     return int(found[1]) if found else NO_YEAR
 
 

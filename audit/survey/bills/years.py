@@ -7,7 +7,7 @@ from audit.core.arrays import known
 from audit.survey.bills.amounts import UNSOUND
 
 _WINTER = np.isin(np.arange(12), (11, 0, 1))
-_FIRST_OF_SEASON, _LAST_OF_SEASON = 3, 8  # April and September: a record of irrigations must reach both
+_FIRST_OF_SEASON, _LAST_OF_SEASON = 3, 9  # April and October: a record of irrigations must reach both
 _IDLE_SHARE = 0.05  # of the other wells' year, in months that may be blank because nobody pumps
 _UNRECORDED_SHARE = 0.5  # of the other wells' year, before a well's first irrigation and after its last
 _LEAST_WELLS_TO_SHOW_A_HABIT = 3
@@ -80,21 +80,29 @@ def _of_one_table(entries: pd.DataFrame) -> pd.DataFrame:
 def _idle(kwh: np.ndarray, kind: str, is_listed: np.ndarray, is_spanned: np.ndarray) -> np.ndarray:
     """Which blanks of a year (wells down, months across) stand for no use, and not for a missing bill."""
     is_filled = known(kwh)
-    has_bills = is_filled.any(axis=0)
+    has_bills = is_filled.sum(axis=0) > 0
     sound = np.where(np.isfinite(kwh), kwh, 0)
     others = sound.sum(axis=0) - sound
-    shares = others / np.maximum(others.sum(axis=1, keepdims=True), 1e-9)
     is_between = (
         np.logical_or.accumulate(is_filled, axis=1) & np.logical_or.accumulate(is_filled[:, ::-1], axis=1)[:, ::-1]
     )
     if kind == "irrigations":
         is_covered = is_listed | is_spanned
         reaches = is_covered[: _FIRST_OF_SEASON + 1].any() and is_covered[_LAST_OF_SEASON:].any()
-        is_recorded = (shares * ~is_between).sum(axis=1, keepdims=True) <= _UNRECORDED_SHARE
+        is_recorded = _share(others, ~is_between) <= _UNRECORDED_SHARE
         return ~is_filled & (is_between | (reaches & is_recorded))
-    may_be_idle = ~is_filled & (has_bills | (_WINTER & (is_listed | is_spanned)))
+    # Nobody's December may be a year in progress, unless nobody has a January either.
+    is_winter = _WINTER & (is_listed | is_spanned)
+    is_winter[11] &= (is_spanned[11] and not is_listed[11]) or not has_bills[0]
+    may_be_idle = ~is_filled & (has_bills | is_winter)
+    # In the season, a month that few have a bill for weighs as if all had.
+    usual = np.where(_WINTER, others, others * (len(kwh) - 1) / np.maximum(is_filled.sum(axis=0) - is_filled, 1))
     has_gaps = (~is_filled & has_bills).any(axis=1)
     never_writes_zero = not (kwh == 0).any() and has_gaps.sum() >= max(len(kwh) / 2, _LEAST_WELLS_TO_SHOW_A_HABIT)
     by_habit = may_be_idle & is_between & never_writes_zero
-    is_slight = (shares * (may_be_idle & ~by_habit)).sum(axis=1, keepdims=True) <= _IDLE_SHARE
+    is_slight = _share(usual, may_be_idle & ~by_habit) <= _IDLE_SHARE
     return (by_habit | (may_be_idle & is_slight)) & is_filled.any(axis=1, keepdims=True)
+
+
+def _share(kwh: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    return (kwh * wanted).sum(axis=1, keepdims=True) / np.maximum(kwh.sum(axis=1, keepdims=True), 1e-9)
