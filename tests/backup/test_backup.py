@@ -201,7 +201,7 @@ def test_a_kill_at_any_step_is_mended_by_a_second_run(pumpaudit, restore, work, 
     earlier, expected, step = saved.read_bytes(), contents(work), 0
     while was_killed(step := step + 1, "backup", saved, "--workspace", work):
         assert (saved.read_bytes(), contents(work)) == (earlier, expected)
-    assert (step > 2, list(saved.parent.iterdir())) == (True, [saved])
+    assert (step > 2, set(saved.parent.iterdir())) == (True, {saved, saved.with_stem("b (2)")})
     step, survey = 0, work / "surveys" / "county"
     while was_killed(step := step + 1, "restore", saved, "--workspace", new := tmp_path / str(step)):
         assert contents(new / "surveys" / "county") in ({}, contents(survey))
