@@ -54,6 +54,23 @@ def places_in_names(grid: Grid) -> dict[str, str]:
     return places
 
 
+def places_in_title(title: str) -> dict[str, str]:
+    """The township or village with which a line of it begins, after any year, label or county.
+
+    >>> places_in_title("2025年某县南乡王庄村机井用电量"), places_in_title("2025年农村机井用电量")
+    ({'township': '南乡', 'village': '王庄村'}, {})
+    """
+    places = {}
+    for line in title.splitlines():
+        rest = re.sub(r"^(?:.*[:：]|\d{4}\s*年度?|.{1,6}?[省市县区])+", "", line).strip()
+        for column, pattern in (("township", _TOWNSHIP), ("village", _VILLAGE)):
+            if (named := pattern.match(rest)) and not re.search("电|机井|农村", named[0]):
+                rest = rest[named.end() :]
+                if not rest.startswith("供电"):  # a supply office also serves its neighbours
+                    places[column] = named[0]
+    return places
+
+
 def _repeats(names: Any) -> bool:
     return not pd.Series(names).dropna().is_unique
 

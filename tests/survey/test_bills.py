@@ -270,3 +270,38 @@ def test_depth_tells_deep_from_shallow_only_where_the_bureau_gives_the_boundary(
 
     assert by_aquifer(Settings()) == {"unstated": 3}  # 90 m³/h for 30 kW
     assert by_aquifer(Settings(defaults={"deep_well_from_m": 120})) == {"deep": 2.5, "shallow": 4}
+
+
+SPRING = "0,0,500,1000,1500,800,0,0,0,0,0,0"
+COUNTS = "6000,8000,10000,12000,13000,13500,14000,16000,17000"
+NOT_A_YEAR_OF_KWH = {
+    "padded with zeros": f"2026年用电量\n电表号,{MONTHS}\n123,{SPRING}\n",
+    "title stops": f"2026年1-10月用电量\n电表号,{MONTHS}\n123,0,0,5,9,9,8,2,4,1,1,0,0\n",
+    "counts in season": f"2025年用电抄表记录\n电表号,{MONTHS}\n123,,,{COUNTS},\n124,,,{COUNTS},\n",
+    "yuan above": f"2025年用电统计表\n单位：元\n电表号,{MONTHS}\n123,{YEAR}\n",
+    "yuan below": f"2025年用电统计表\n电表号,{MONTHS}\n123,{YEAR}\n单位：元\n",
+    "another township": f"2025年南乡王庄村机井用电量\n井号,{MONTHS}\nA1,{YEAR}\n",
+    "another sender": f"2025年机井用电量\n填报单位：南乡\n井号,{MONTHS}\nA1,{YEAR}\n",
+    "changed meter": f"2025年用电量\n电表号,{MONTHS},备注\n123,0,0,0,0,0,8,2,4,1,9,6,0,6月新装表\n",
+    "summer missing": "2025年月度电费清单\n电表号,日期,本月电量\n"
+    + "".join(f"123,2025-{day},1000\n" for day in ("03-20", "04-21", "09-22", "10-20", "11-23")),
+}
+
+
+@pytest.mark.parametrize("name", NOT_A_YEAR_OF_KWH)
+def test_what_only_looks_like_a_well_s_year_is_left_out(billed, name):
+    assert yearly(billed(NOT_A_YEAR_OF_KWH[name])) == {}
+
+
+@pytest.mark.parametrize(
+    ("table", "kwh"),
+    [
+        (f"2025年全年用电量\n电表号,{MONTHS}\n123,{SPRING}\n", 3800),
+        (f"2025年东乡机井用电量\n井号,{MONTHS}\nA1,{YEAR}\n", 6000),
+        (f"2025年用电量\n电表号,倍率,{MONTHS},合计,实际电量\n123,20,{YEAR},6000,120000\n", 120_000),
+        (f"2025年用电量\n电表号,时段,{MONTHS}\n123,峰,{YEAR}\n,谷,{YEAR}\n", 12_000),
+        (f"2025年用电统计\n电表号,类别,{MONTHS}\n123,电费(元),{SPRING}\n,电量(度),{YEAR}\n", 6000),
+    ],
+)
+def test_titles_totals_and_rows_under_one_name(billed, table, kwh):
+    assert yearly(billed(table)) == {"A1": kwh}

@@ -13,7 +13,7 @@ from audit.survey.bills.labels import read_names
 from audit.survey.bills.layout import KEYS, NAMES, Column, Layout
 from audit.survey.bills.words import says
 from audit.survey.meaning.values import DITTO
-from audit.survey.places import places_in_names
+from audit.survey.places import places_in_names, places_in_title
 from instruments.tables.columns import read_dates
 
 TOTALS_AGREE = 0.01
@@ -26,6 +26,10 @@ class Body:
         self.used: list[Column] = []
         self.rows = self._rows()
         self.names = self._names()
+        for column in layout.of("item"):  # after the names, which a row of money may hold for those below it
+            self.used.append(column)
+            is_wanted = self._is_of_active_energy(column)[self.rows]
+            self.rows, self.names = self.rows[is_wanted], self.names[is_wanted].reset_index(drop=True)
         self.amounts = Amounts(layout, self.rows, settings.reading.decimal_mark)
 
     def _rows(self) -> np.ndarray:
@@ -37,9 +41,6 @@ class Body:
             is_kept &= ~cells[column.index].matches(_TOTAL_ROW)
         for column in layout.of(*KEYS):
             is_kept &= ~cells[column.index].matches(f"^{re.escape(column.heading.split('/')[0])}$".replace("\\ ", " "))
-        for column in layout.of("item"):
-            self.used.append(column)
-            is_kept &= self._is_of_active_energy(column)
         return np.flatnonzero(is_kept & (np.sum([each.filled() for each in cells], axis=0) > 1))
 
     def _is_of_active_energy(self, items: Column) -> np.ndarray:
@@ -71,7 +72,7 @@ class Body:
                 names[name] = own.mask(own.str.match(DITTO)).ffill().where(own.notna())
         for name in (name for name in PLACE_COLUMNS if name in names and names[name].dropna().is_unique):
             names[name] = names[name].ffill()
-        if layout.of("month", "date", "round", "year"):  # a well is named once, at the head of its rows
+        if layout.of("month", "date", "round", "year", "item"):  # a well is named once, at the head of its rows
             is_named = names[[name for name in KEYS if name in names]].notna().any(axis=1)
             head = np.maximum.accumulate(np.where(is_named, names.index, 0))
             names = names.iloc[head].reset_index(drop=True)
@@ -81,7 +82,7 @@ class Body:
         for name, endings in (("township", "镇乡"), ("village", "村")):
             if name not in names and (sections := self._sections(endings)).notna().any():
                 names[name] = sections
-        for name, place in places_in_names(self.grid).items():
+        for name, place in (places_in_title(layout.title) | places_in_names(self.grid)).items():
             names[name] = names.get(name, place)
         return names.reindex(columns=list(NAMES)).astype("str").fillna("")
 
@@ -90,6 +91,8 @@ class Body:
         if self.layout.of("round") or (dates and says(dates[0].heading, words.IRRIGATION)):
             return True
         if not dates or self.layout.of("month") or says(dates[0].heading, words.OF_BILLS + "|read"):
+            return False
+        if says("\n".join((self.layout.title, *(each.heading for each in self.layout.columns))), "月度|[本当]月"):
             return False
         # Meters are read on the same few days of every month.
         days = pd.Series(self.texts(dates[0])).str.extract(r"\d[-/.月](\d\d?)日?(?: .*)?$")[0].dropna().astype(int)
@@ -122,6 +125,9 @@ class Body:
         self.used.append(columns[0])
         years = pd.Series(self.texts(columns[0])).str.extract(r"(20\d\d)")[0]
         return years.ffill().fillna("0").astype(int).to_numpy()
+
+    def mentions(self, pattern: str) -> np.ndarray:
+        return np.any([cells.matches(pattern) for cells in self.grid.columns], axis=0)[self.rows]
 
     def texts(self, column: Column) -> list[str]:
         return self.grid.columns[column.index].text.take(self.rows).to_pylist()

@@ -111,6 +111,9 @@ def find_layout(grid: Grid, headings: Headings) -> Layout | None:
         columns = [_column(index, own, letters[index], headings) for index, own in enumerate(parts)]
         layout = Layout(grid, stop, columns, "\n".join(text for each in rows[:start] for text in each if text))
         _settle_months(layout, parts)
+        for column in layout.of(""):  # under any heading, a column may say which rows are money and which kWh
+            if all(grid.columns[column.index].words_match(each)[stop:].any() for each in ("^电量", "^(电费|金额)")):
+                column.role = "item"
         return layout
     return None
 

@@ -15,6 +15,8 @@ from audit.survey.bills.words import says
 from audit.survey.meaning.headings import Headings
 from instruments.tables.grid import Grid
 
+_LEAST_MONTHS_TO_TELL = 7
+
 
 def read_bills(grid: Grid, headings: Headings, settings: Settings) -> tuple[Survey | None, bool]:
     """The bills on a sheet, if it has any, and whether it is to be read as a survey as well."""
@@ -100,8 +102,18 @@ def _refusal(body: Body, shape: str) -> Message | None:
         return Message("bills.only_money" if roles == {"money"} else "bills.only_registers")
     if says(layout.title, words.MONEY) and not says(layout.title, words.ENERGY):
         return Message("bills.only_money")
+    units = "\n".join(each for each in layout.unit_notes.splitlines() if says(each, "单位|unit"))
+    if says(units, "[:(]万?元|yuan") and not says(units, r"度|千瓦|kw"):
+        return Message("bills.only_money")
     figures = np.array([body.amounts.figures(each) for each in own if not each.role])
-    steps = np.diff(figures[:, np.isfinite(figures).all(axis=0) & (figures[0] > 0)], axis=0)
-    only_rises = len(steps) >= 11 and steps.shape[1] > 2 and (steps >= 0).all() and (steps == 0).any() and steps.any()
     is_said = says(layout.title, words.REGISTER) and not says(layout.title, "电量")
-    return Message("bills.only_registers") if only_rises or is_said else None
+    return Message("bills.only_registers") if is_said or _mostly_rise(figures) else None
+
+
+def _mostly_rise(figures: np.ndarray) -> bool:
+    """Months down, meters across. Use comes and goes with the season; a meter's count never falls."""
+    months = pd.DataFrame(np.where(np.isfinite(figures) & (figures > 0), figures, np.nan))
+    steps = months.ffill().diff()
+    is_telling = months.count() >= _LEAST_MONTHS_TO_TELL
+    rises = (steps.min() >= 0) & (steps.max() > 0)
+    return bool(is_telling.any() and rises[is_telling].mean() > 0.5)

@@ -15,6 +15,7 @@ from audit.survey.bills.layout import KEYS, NAMES, READINGS
 from audit.survey.bills.words import says
 
 _MOST_LISTED = 10
+_LAST_OF_A_SHORT_YEAR = 7  # where no meter at all runs after July, the year is taken to be in progress
 
 
 class Tabulator:
@@ -33,12 +34,27 @@ class Tabulator:
             self._warn("no_ratio", entries["source_row"].iloc[: len(self.rows)][self.amounts.lacks_ratio])
             is_nameless = (entries[list(KEYS)] == "").all(axis=1)
             self._warn("no_name", entries["source_row"][is_nameless & (entries["kwh"] > 0)])
-            entries = entries[~is_nameless]
+            entries = self._without_months_to_come(entries[~is_nameless])
         notes = (Message(f"bills.read_{shape}"), *self.warnings)
         reading = SheetReading(
             self.grid.file, self.grid.sheet, tuple(self._headings()), notes, warnings=tuple(self.warnings)
         )
         return Survey(pd.DataFrame(), [], [reading], Bills(entries))
+
+    def _without_months_to_come(self, entries: pd.DataFrame) -> pd.DataFrame:
+        """A year in progress is often padded with zeros."""
+        captions, last_used = "\n".join(self.layout.captions), entries["month"][entries["kwh"] > 0].max()
+        if np.isnan(last_used) or entries["month"].max() != last_used // 12 * 12 + 11:
+            return entries
+        used_until, stated = last_used % 12 + 1, words.last_month_in(captions) or 0
+        if used_until <= stated < 12:
+            end = stated
+        elif used_until <= _LAST_OF_A_SHORT_YEAR and stated != 12 and not says(captions, "全年|whole year"):
+            end = used_until
+        else:
+            return entries
+        self.warnings.append(Message("bills.year_in_progress", month=int(end)))
+        return entries.assign(kwh=entries["kwh"].mask(entries["month"] >= last_used // 12 * 12 + end))
 
     def _across(self, names: pd.DataFrame) -> pd.DataFrame:
         layout, amounts = self.layout, self.amounts
@@ -59,6 +75,7 @@ class Tabulator:
             self.warnings.append(Message("bills.months_twice"))
             kwh[:] = UNSOUND
         totals = [each for each in layout.of("", "energy") if says(each.heading, words.TOTAL)]
+        totals = [each for each in layout.of("energy") if says(each.heading, "实际|结算|计费")] or totals
         if len(totals) == 1 and not says(totals[0].heading, "上年|去年|last"):
             self.used += totals
             total, added = amounts.stated_kwh(totals[0]), np.nansum(kwh, axis=0)
@@ -67,6 +84,10 @@ class Tabulator:
             differs = ~is_unmultiplied & np.isfinite(total + added) & (np.abs(total - added) > TOTALS_AGREE * total + 1)
             self._warn("total_differs", names["source_row"][differs])
             kwh[:, differs] = UNSOUND
+        # The rest of such a year is on another meter's row, which only a well's number would join to this one.
+        is_changed = self.body.mentions("换表|[新旧]表|新装|更换") & (names["well_id"] == "").to_numpy()
+        self._warn("meter_changed", names["source_row"][is_changed])
+        kwh[:, is_changed] = UNSOUND
         years = self.body.years()
         names = names.assign(moment=next(map(self.body.texts, layout.of("item")), ""))
         return pd.concat(

@@ -99,6 +99,16 @@ def month_in(text: str) -> tuple[int, int] | None:
     return (year, month) if 1 <= month <= 12 else None
 
 
+def last_month_in(text: str) -> int | None:
+    """Where it says that a table stops part of the way through its year.
+
+    >>> [last_month_in(each) for each in ("2026年1-6月用电量", "（截至2026年9月底）", "2025年11月至2026年4月")]
+    [6, 9, None]
+    """
+    found = re.search(r"(?:(?<!\d)1月?份?[-~—–至到]|截[至止到]+(?:20\d\d年)?)(\d\d?)月", plain(text))
+    return int(found[1]) if found else None
+
+
 def kwh_per_unit(*texts: str) -> float:
     """By the first of the texts that names a unit."""
     for text in map(plain, texts):
