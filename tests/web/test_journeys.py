@@ -110,7 +110,7 @@ def test_the_simulated_well_is_logged_through_a_reload(page, server, pdf_text):
 
 def test_measurements_by_hand_show_their_result_while_typing(page, server):
     page.goto(server() + "tests/new?lang=en")
-    page.get_by_label("Method").select_option("tank")
+    page.get_by_label("Method", exact=True).select_option("tank")
     page.get_by_role("button", name="Add the method").click()
     page.get_by_role("button", name="see the report").click()
     expect(page.get_by_role("alert").last).to_be_in_viewport()
