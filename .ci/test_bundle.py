@@ -114,7 +114,7 @@ def test_a_batch_is_printed_by_several_processes(pumpaudit, documents):
 def test_a_photograph_reaches_the_report(pumpaudit, documents):
     Image.new("RGB", (2000, 1500), "grey").save(documents / "铭牌.jpg")
     well = '[well]\nwell_id = "东关1号"\nflow_m3h = 50\ndynamic_level_m = 40\ninput_power_kw = 14\n'
-    (documents / "井.toml").write_text(f'version = 1\nphotos = [{{ file = "铭牌.jpg" }}]\n{well}', encoding="utf-8")
+    (documents / "井.toml").write_text(f'photos = [{{ file = "铭牌.jpg" }}]\n{well}', encoding="utf-8")
     pumpaudit("test", "井.toml", "--out", "结果")
     assert any(page.images for page in PdfReader(documents / "结果" / "wells" / "东关1号.pdf").pages)
 
