@@ -44,6 +44,7 @@ def test_braces_in_users_text_stay_text():
     assert str(InputError("files.bad_content", file="a", cause="{0}")) == "a: {0}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TOPICS)
 def test_the_report_font_has_every_character(name):
     drawable = TTFont(pylopdf_fonts_zh_cn.sans_path(), lazy=True).getBestCmap()

@@ -45,6 +45,7 @@ def test_load_and_pump_efficiency_agree_with_measur(shared):
         assert ours[f"{name}_pct"].tolist() == pytest.approx([100 * each["outputs"][name] for each in cases], abs=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", made_up.FAULTS)
 def test_a_planted_fault_is_named(fault):
     assert naming_rate(fault, 400) > 0.85

@@ -19,6 +19,8 @@ from audit.web.app import create_app
 from audit.web.jobs import Job
 from instruments import line
 
+pytestmark = pytest.mark.slow
+
 SURVEY = "well_id,flow_m3h,net_lift_m,input_power_kw\n柳林6号,50,40,14\n"
 
 

@@ -16,6 +16,8 @@ from audit.settings import Settings
 from benchmarks import field_faults
 from instruments.simulator import FastClock
 
+pytestmark = pytest.mark.slow
+
 RIG = load_rig(SAMPLE_DATA / "simulated-rig.toml").tables()
 UTILITY_METER = {"device": "dlt645", "port": "simulator", "address": "000000000161", "ct_ratio": 10}
 

@@ -17,6 +17,8 @@ from instruments.poller import Clock
 from instruments.profile import Profile, built_in
 from instruments.protocols import modbus
 
+pytestmark = pytest.mark.slow
+
 
 def registers(values, missing=()):
     """A Modbus meter whose memory holds (format, value) at each address."""

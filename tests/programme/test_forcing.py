@@ -58,6 +58,7 @@ def test_townships_of_one_name_have_their_own_caps(audited):
     assert funded(audited(*wells, budget=1e5, retrofit={"every_township": {"cap": 9000}})) == ["w1", "w2"]
 
 
+@pytest.mark.slow
 def test_the_objective_of_the_limit_brings_more_wells_within_it():
     wells = made_up.county(400).assign(outlet_pressure_kpa=0, cable_length_m=40, cable_section_mm2=25)
     brought = {}

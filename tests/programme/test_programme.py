@@ -30,6 +30,7 @@ def wells():
     return made_up.county(1500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [0, 9000, 150_000, 1_500_000])
 def test_a_county_comes_within_a_thousandth_of_dynamic_programming(wells, budget):
     result = audit_survey(wells, budget=budget)
@@ -45,6 +46,7 @@ def test_a_county_comes_within_a_thousandth_of_dynamic_programming(wells, budget
     assert sorted(funded["well_id"]) == sorted(result.options.loc[result.options["selected"], "well_id"])
 
 
+@pytest.mark.slow
 def test_floors_and_caps(wells):
     shares = {"every_township": {"cap": 60_000}, "townships": {"T0": {"floor": 120_000}}}
     results = audit_survey(wells, settings=load_settings(retrofit=shares), budget=300_000).results
@@ -52,12 +54,14 @@ def test_floors_and_caps(wells):
     assert (spent["T0"] >= 120_000, spent.drop("T0").max() <= 60_000, spent.sum() <= 300_000) == (True, True, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shares", [{"every_township": {"floor": 90_000}}, {"townships": {"nowhere": {"cap": 1}}}])
 def test_shares_that_cannot_be_met_are_refused(wells, shares):
     with pytest.raises(InputError):
         audit_survey(wells, settings=load_settings(retrofit=shares), budget=100_000)
 
 
+@pytest.mark.slow
 def test_each_objective_wins_on_its_own_measure(wells):
     runs = (
         audit_survey(wells, settings=load_settings(retrofit={"objective": each}), budget=400_000).results

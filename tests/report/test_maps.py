@@ -67,6 +67,7 @@ def test_users_text_stays_text(mapped):
     assert (name in html.unescape(description), "<b>" in description, "$[" in description) == (True, False, False)
 
 
+@pytest.mark.slow
 def test_the_output_folder_has_them_except_in_quick_runs(pumpaudit, tmp_path, monkeypatch, rows_of):
     monkeypatch.setenv("PUMPAUDIT_PDF_ENGINE", "html")
     command = ("survey", SAMPLE_DATA / "sample-survey.csv", "--out", tmp_path, "--reports", "none")

@@ -39,6 +39,7 @@ def test_every_report_has_its_length_its_font_and_no_bitmap(county):
                 )
 
 
+@pytest.mark.slow
 def test_the_first_page_answers_at_a_glance(audited, tmp_path, pdf_text):
     audited({"well_id": "柳林6号", "annual_hours": 1000}).write(tmp_path)
     first = PdfReader(tmp_path / "wells" / "柳林6号.pdf").pages[0].extract_text()

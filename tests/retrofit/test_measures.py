@@ -41,6 +41,7 @@ def test_a_small_new_submersible_can_still_miss_the_limit(audited):
     assert not results["reaches_limit"].iloc[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "measure"),
     [

@@ -77,6 +77,7 @@ def test_a_poor_track_record_lowers_the_promise(audited, sheet):
         audited(WORN, retrofit={"track_record": sheet("a,b\n1,2\n", "other.csv")})
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_and_the_size_of_chunks_change_nothing(monkeypatch):
     wells = made_up.county(300)
     first = audit_survey(wells).results.set_index("well_id").sort_index()

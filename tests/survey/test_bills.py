@@ -10,6 +10,8 @@ from audit.api.surveys import run_audit
 from audit.core.wording import InputError
 from audit.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 # 50 m³/h for 20 kW, 40 for 10 and 60 for 12: 2.5, 4 and 5 m³/kWh.
 TESTS = """井号,乡镇,电表号,井别,流量(m3/h),净扬程(m),输入功率(kW)
 A1,东乡,00123,深井,50,48,20

@@ -22,6 +22,7 @@ def check(path, expected):
     return counted[counted["well_id"].isin(expected.get("want", ()))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPECTED)
 def test_each_kind_is_read_right_and_raises_no_doubt(name):
     assert not check(CLERKS / name, EXPECTED[name])["doubtful"].any()

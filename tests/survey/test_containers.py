@@ -37,6 +37,7 @@ def test_each_messy_form_gives_the_known_answers(name, rows_of):
     assert energies(MESSY / name) == pytest.approx(expected, rel=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gb18030"])
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", "，", "  "])
 def test_text_in_any_encoding_and_separator(sheet, encoding, separator):

@@ -95,6 +95,7 @@ NAMES = st.sampled_from(["0012", "3-12", "1E5", "130528104211000017", "柳林6�
 FIGURES = st.integers(101, 99_999).map(lambda each: each / 100)
 
 
+@pytest.mark.slow
 @given(
     wells=st.dictionaries(NAMES, st.tuples(FIGURES, FIGURES), min_size=1),
     flow=st.sampled_from(FLOWS),
@@ -151,6 +152,7 @@ POWER_FORMS = [
 ]
 
 
+@pytest.mark.slow
 @given(
     flow=st.integers(35, 70),
     lift=st.integers(30, 50),

@@ -18,6 +18,7 @@ def worked_out(sheet, column, cells, *notes):
     return result[column]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "flow_m3h"),
     [

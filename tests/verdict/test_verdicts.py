@@ -83,6 +83,7 @@ def test_other_limits(audited):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "code", "cell"),
     [

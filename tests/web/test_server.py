@@ -80,6 +80,7 @@ def test_a_refused_or_questioned_sheet_can_be_corrected(client, headings, said):
     assert "7.00 kWh" in client.get("/surveys/a/").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["zh", "en"])
 def test_every_empty_view_opens(client, lang):
     addresses = [
