@@ -23,7 +23,7 @@ _ALREADY_PACKED = (".jpg", ".jpeg", ".png", ".xlsx", ".docx", ".zip", ".pdf")
 def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[Message]:
     """Returns what the user should be told, the outcome last. `target` appears whole or not at all."""
     if target.is_dir():
-        target /= f"pumpaudit-backup-{datetime.datetime.now():%Y%m%d-%H%M%S}.zip"
+        target /= dated_name()
     if target.exists() and not layout.is_backup(target):
         raise InputError("backup.in_the_way", file=target)
     target = _free_name(target)
@@ -51,6 +51,10 @@ def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[
         except PermissionError:
             raise InputError("files.held", file=target) from None
     return [*notices, Message("backup.made", count=files, file=target)]
+
+
+def dated_name() -> str:
+    return f"pumpaudit-backup-{datetime.datetime.now():%Y%m%d-%H%M%S}.zip"
 
 
 def _free_name(wanted: Path) -> Path:

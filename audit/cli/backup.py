@@ -9,14 +9,11 @@ from audit.core import faults
 from audit.core.wording import Message
 
 _file_argument = click.argument("file", type=Path)
-_workspace_option = click.option(
-    "--workspace", type=Path, metavar="DIR", help="工作文件夹，默认在用户目录下 / By default ~/pumpaudit-workspace"
-)
 
 
 @click.command(short_help="把工作文件夹备份为一个文件 / Back up the whole workspace to one file")
 @_file_argument
-@_workspace_option
+@options.workspace_option
 @options.lang_option
 def backup(file: Path, workspace: Path | None, lang: str) -> None:
     """把全部调查、测试和设置存为一个 zip 文件。正在记录的测试不必停止。
@@ -32,7 +29,7 @@ def backup(file: Path, workspace: Path | None, lang: str) -> None:
 
 @click.command(short_help="从备份恢复，不覆盖现有内容 / Restore a backup, overwriting nothing")
 @_file_argument
-@_workspace_option
+@options.workspace_option
 @options.lang_option
 def restore(file: Path, workspace: Path | None, lang: str) -> None:
     """把备份恢复到工作文件夹。同名而内容不同的，两份都保留。

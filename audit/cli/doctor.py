@@ -10,9 +10,7 @@ from audit.core.wording import InputError, say
 
 
 @click.command(short_help="检查本机能否正常使用 / Check this computer, and save a report to send us")
-@click.option(
-    "--workspace", type=Path, metavar="DIR", help="工作文件夹，默认在用户目录下 / By default ~/pumpaudit-workspace"
-)
+@options.workspace_option
 @options.lang_option
 def doctor(workspace: Path | None, lang: str) -> None:
     """检查 PDF 生成、字体、工作文件夹、磁盘空间和串口，并保存一份不含调查数据的自检报告。

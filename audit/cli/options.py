@@ -29,6 +29,9 @@ lang_option = click.option(
 settings_option = click.option(
     "--settings", "settings_file", type=Path, metavar="FILE.toml", help="设置文件 / Prices, costs, limits and defaults"
 )
+workspace_option = click.option(
+    "--workspace", type=Path, metavar="DIR", help="工作文件夹，默认在用户目录下 / By default ~/pumpaudit-workspace"
+)
 map_option = click.option(
     "--map", "mappings", multiple=True, metavar='"HEADING=column"', help="指定表头的含义，可重复 / What a heading means"
 )

@@ -17,9 +17,7 @@ HOST, DEFAULT_PORT = "127.0.0.1", 8642
 @click.option(
     "--port", type=click.IntRange(0, 65535), metavar="N", help=f"默认 / By default {DEFAULT_PORT}, or any that is free"
 )
-@click.option(
-    "--workspace", type=Path, metavar="DIR", help="工作文件夹，默认在用户目录下 / By default ~/pumpaudit-workspace"
-)
+@options.workspace_option
 @click.option("--no-browser", is_flag=True, help="不自动打开浏览器 / Do not open the browser")
 @options.lang_option
 def serve(port: int | None, workspace: Path | None, no_browser: bool, lang: str) -> None:

@@ -5,7 +5,9 @@ The key ``topic.name`` is the entry ``name`` of ``templates/wording/topic.toml``
 """
 
 import tomllib
+from collections.abc import Collection
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from audit.core.resources import TEMPLATES
@@ -22,6 +24,14 @@ def topic(name: str) -> dict[str, dict[str, str]]:
 def pattern(key: str, lang: str) -> str:
     topic_name, _, entry = key.partition(".")
     return topic(topic_name)[entry][lang]
+
+
+def first_few(items: Collection[object], most: int) -> str:
+    """
+    >>> first_few([4, 7, 9], 3), first_few([4, 7, 9], 2)
+    ('4, 7, 9', '4, 7 …')
+    """
+    return ", ".join(map(str, islice(items, most))) + " …" * (len(items) > most)
 
 
 def say(key: str, lang: str, /, **values: Any) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from audit.core.failures import worded
 from audit.core.table import COLUMNS, LABEL_COLUMNS, Flag, HeadingReading, SheetReading, Survey, numbers
-from audit.core.wording import Message, topic
+from audit.core.wording import Message, first_few, topic
 from audit.settings import Settings
 from audit.survey.bills.labels import add_labels
 from audit.survey.checks import rows as row_checks
@@ -149,9 +149,7 @@ def _drop_unlabelled_total(uses: Uses) -> None:
 
 def _listing(wording: str, table: Table, positions: Sequence[int] | np.ndarray) -> Iterator[Message]:
     if len(rows := table.grid.row_numbers[np.asarray(positions, int)]):
-        yield Message(
-            f"reading.{wording}", rows=", ".join(map(str, rows[:_MOST_LISTED])) + " …" * (len(rows) > _MOST_LISTED)
-        )
+        yield Message(f"reading.{wording}", rows=first_few(rows, _MOST_LISTED))
 
 
 def _warnings(table: Table, struck: np.ndarray) -> Iterator[Message]:

@@ -1,13 +1,12 @@
 """Back up the workspace, and restore it."""
 
-import datetime
 from pathlib import Path
 
 from flask import Blueprint, abort, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audit.backup import layout, restoring
-from audit.backup.packing import back_up
+from audit.backup.packing import back_up, dated_name
 from audit.core.progress import Progress
 from audit.core.wording import InputError, Message
 from audit.web.site import lang, page, site
@@ -37,8 +36,7 @@ def make() -> ResponseReturnValue:
     workspace = site().workspace
 
     def work(progress: Progress) -> tuple[list[Message], Path]:
-        folder = workspace.path("exports", "backups")
-        path = folder / f"pumpaudit-backup-{datetime.datetime.now():%Y%m%d-%H%M%S}.zip"
+        path = workspace.path("exports", "backups") / dated_name()
         return back_up(workspace.root, path, progress), path
 
     return redirect(url_for(".made", job_id=site().jobs.start(work).id), 303)

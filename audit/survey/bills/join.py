@@ -9,7 +9,7 @@ import pandas as pd
 from audit.core.arrays import either, group_numbers, known
 from audit.core.notes import Notes
 from audit.core.table import PLACE_COLUMNS, Bills, Survey, numbers, texts
-from audit.core.wording import Message
+from audit.core.wording import Message, first_few
 from audit.survey.bills.layout import KEYS
 from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of
 from audit.survey.bills.years import years_of
@@ -135,5 +135,4 @@ def _told(ledger: pd.DataFrame) -> Iterator[Message]:
     }
     for status, holds in (cases | {"blanks": (ledger["bill_status"] == "used") & (ledger["blanks"] > 0)}).items():
         if len(own := names[holds].groupby(ledger["owner"]).first()):
-            listed = ", ".join(own.iloc[:_MOST_LISTED]) + " …" * (len(own) > _MOST_LISTED)
-            yield Message(f"bills.some_{status}", count=len(own), names=listed)
+            yield Message(f"bills.some_{status}", count=len(own), names=first_few(own, _MOST_LISTED))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from audit.core.arrays import group_numbers, known
 from audit.core.table import Bills, HeadingReading, SheetReading, Survey
-from audit.core.wording import Message
+from audit.core.wording import Message, first_few
 from audit.survey.bills import words
 from audit.survey.bills.amounts import UNSOUND
 from audit.survey.bills.body import TOTALS_AGREE, Body
@@ -127,8 +127,7 @@ class Tabulator:
 
     def _warn(self, wording: str, source_rows: pd.Series) -> None:
         if len(rows := source_rows.unique()):
-            listed = ", ".join(map(str, rows[:_MOST_LISTED])) + " …" * (len(rows) > _MOST_LISTED)
-            self.warnings.append(Message(f"bills.{wording}", rows=listed))
+            self.warnings.append(Message(f"bills.{wording}", rows=first_few(rows, _MOST_LISTED)))
 
     def _headings(self) -> Iterator[HeadingReading]:
         for column in self.layout.columns:
