@@ -1,0 +1,1 @@
+"""What a bureau keeps over the years: files, corrections, joined wells and approved plans."""
