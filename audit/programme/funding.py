@@ -1,6 +1,7 @@
 """Which options can be funded, and which are: the settings' shares and the budget, put to the solver."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from audit.diagnosis.draws import Z_95, spread
 from audit.programme import names
 from audit.programme.choice import Choice, Market, choose
 from audit.retrofit.adviser import Adviser
+from audit.settings import Settings
 
 _SHARED_SHARE_OF_DEFAULT_HOURS = 0.7  # assumption: of their spread, what is common to a county
 _CHOSEN_BY = ("row", "package", "cost", "npv", "package_saving_money", "package_saving_coal_kg")
@@ -30,6 +32,13 @@ class Programme:
     shared_names: list[str]  # of the settings' townships, those that several bear
 
 
+class Committed(NamedTuple):
+    """By row: the wells that an approved plan has settled, and what they have taken of their townships' shares."""
+
+    is_taken: np.ndarray
+    money: np.ndarray
+
+
 def fundable(adviser: Adviser, budget: float = np.inf) -> pd.DataFrame:
     """Wells with doubtful data are retested first. The index is each one's position among the adviser's options."""
     options = adviser.options[list(dict.fromkeys((*_CHOSEN_BY, adviser.objective)))]
@@ -48,14 +57,19 @@ def best_of(offered: pd.DataFrame, objective: str) -> pd.DataFrame:
     return offered.iloc[market(offered, objective).buy(0)[0]] if len(offered) else offered
 
 
-def fund(adviser: Adviser, budget: float) -> tuple[pd.DataFrame, Programme]:
+def fund(adviser: Adviser, budget: float, committed: Committed | None = None) -> tuple[pd.DataFrame, Programme]:
     """The options that could be funded, with `selected`."""
     if not 0 <= budget < np.inf:
         raise InputError("retrofit.bad_budget")
     retrofit, results = adviser.settings.retrofit, adviser.results
     shares, offered = names.township_shares(results, retrofit), fundable(adviser, budget)
+    is_open = np.ones(len(results), bool)
+    if committed:
+        spent, is_open = np.bincount(shares.of_row, committed.money, len(shares.floors)), ~committed.is_taken
+        shares = shares._replace(floors=np.maximum(shares.floors - spent, 0), caps=np.maximum(shares.caps - spent, 0))
+        offered = offered[is_open[offered["row"]]]
     choice = free = choose(market(offered, adviser.objective, shares.of_row), budget, shares.floors, shares.caps)
-    always, never = (names.one_well_each(results, each) for each in (retrofit.always, retrofit.never))
+    always, never = (names.one_well_each(results, each) & is_open for each in (retrofit.always, retrofit.never))
     if retrofit.always or retrofit.never:
         forced = adviser.options.loc[always[adviser.options["row"]], offered.columns]
         offered = pd.concat([offered[~(always | never)[offered["row"]]], forced]).sort_index()
@@ -80,10 +94,17 @@ def fund(adviser: Adviser, budget: float) -> tuple[pd.DataFrame, Programme]:
 
 
 def saving_interval(adviser: Adviser, options: pd.Index) -> tuple[float, float]:
-    """Of these options' yearly saving, at 90 %. Their own errors average out, and those that they share do not."""
-    funded, spans = adviser.options.loc[options], adviser.settings.priors.spans
-    saving = funded["package_saving_money"].to_numpy()
-    on_default_hours = (adviser.results["use_assumed"].to_numpy() & ~adviser.use.is_learnt)[funded["row"]]
+    funded = adviser.options.loc[options]
+    return interval_of(funded, rests_on_default_hours(adviser)[funded["row"]], adviser.settings)
+
+
+def rests_on_default_hours(adviser: Adviser) -> np.ndarray:
+    return adviser.results["use_assumed"].to_numpy() & ~adviser.use.is_learnt
+
+
+def interval_of(funded: pd.DataFrame, on_default_hours: np.ndarray, settings: Settings) -> tuple[float, float]:
+    """Of these packages' yearly saving, at 90 %. Their own errors average out, and those that they share do not."""
+    saving, spans = funded["package_saving_money"].to_numpy(), settings.priors.spans
     total, default_share = saving.sum(), saving[on_default_hours].sum() / max(saving.sum(), 1)
     # What all share is out by a ratio, and so reaches further up than down.
     shared = np.hypot(

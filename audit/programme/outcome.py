@@ -51,9 +51,9 @@ class Audit:
     def problems(self, lang: str) -> pd.DataFrame:
         return problem_table(self.tests, self.flags, self.sheets, lang)
 
-    def with_budget(self, budget: float | None) -> "Audit":
+    def with_budget(self, budget: float | None, committed: funding.Committed | None = None) -> "Audit":
         if not self.adviser:
             return self
-        options, programme = (None, None) if budget is None else funding.fund(self.adviser, budget)
+        options, programme = (None, None) if budget is None else funding.fund(self.adviser, budget, committed)
         results = with_columns(self.results, advice_columns(self.adviser, options, programme))
         return replace(self, results=results, options=options, programme=programme)

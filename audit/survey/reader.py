@@ -32,9 +32,20 @@ def read_spreadsheets(
     headings, parts = _headings(mappings, settings), []
     for done, path in enumerate(files):
         progress(Message("reading.stage"), done, len(files))
-        for name, grids in open_file(path, settings.reading.encoding):
-            parts += [lost(name, grids)] if isinstance(grids, InputError) else _read_file(grids, headings, settings)
+        parts += _read_path(path, str(path), headings, settings)
     _require_mappings_used(mappings, headings, parts)
+    return parts
+
+
+def read_kept_file(path: Path, settings: Settings) -> list[Survey]:
+    """Under its bare name, so that what is said of it holds wherever its folder moves."""
+    return _read_path(path, path.name, _headings((), settings), settings)
+
+
+def _read_path(path: Path, file: str, headings: Headings, settings: Settings) -> list[Survey]:
+    parts: list[Survey] = []
+    for name, grids in open_file(path, settings.reading.encoding, file):
+        parts += [lost(name, grids)] if isinstance(grids, InputError) else _read_file(grids, headings, settings)
     return parts
 
 

@@ -24,9 +24,9 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
         return opening.read_grids(path, encoding)
 
 
-def open_file(path: Path, encoding: str | None) -> Iterator[Opened]:
+def open_file(path: Path, encoding: str | None, name: str | None = None) -> Iterator[Opened]:
     """The name of the file, or of each one in an archive, with its grids or with why it cannot be read."""
-    return _open(path, str(path), encoding, Allowance(), level=0)
+    return _open(path, name or str(path), encoding, Allowance(), level=0)
 
 
 def _open(path: Path, file: str, encoding: str | None, allowance: Allowance, level: int) -> Iterator[Opened]:

@@ -1,0 +1,136 @@
+"""What the money bought: each funded well's retest against its promise."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from audit.core.arrays import known
+from audit.core.table import PLACE_COLUMNS, numbers
+from audit.programme.compare import compare
+from audit.register.marks import Mark, plain, well_keys
+from audit.register.plan import GONE, STATUSES, Plan
+from audit.register.table import Table
+from audit.verdict.doubts import WELL_KEY
+
+# What a correction of the first test changes. The promise stays as it was made.
+_OF_THE_FIRST_TEST = ("unit_energy", "device_efficiency_pct")
+
+
+@dataclass
+class FollowUp:
+    """`compared` is compare.csv: a row for each well that was not dropped, at the prices of the approval.
+
+    It has the columns of `programme.compare`, the well's places, and `promise_id`, `status`, `done_on`, `cost`,
+    `real_cost`, `approved_saving_money` (the promise before it is scaled to the retest's work), `work_recorded` and
+    `first_test_changed`. Without a retest, `achieved_saving_money` is NaN.
+    """
+
+    plan: Plan
+    compared: pd.DataFrame
+
+    @property
+    def whole(self) -> dict[str, float]:
+        return self._summed([]).to_dict("records")[0] if len(self.plan.wells) else {}
+
+    @property
+    def by_township(self) -> pd.DataFrame:
+        return self._summed(["county", "township"])
+
+    @property
+    def by_measure(self) -> pd.DataFrame:
+        """By package: a retest cannot tell what each of several measures did."""
+        return self._summed(["measures"])
+
+    def _summed(self, by: Sequence[str]) -> pd.DataFrame:
+        """Each pair of figures is of the same wells, so that what is not yet known never counts as nought."""
+        wells = self.plan.wells
+        compared = self.compared.set_index("promise_id").reindex(wells["promise_id"]).set_axis(wells.index)
+        is_funded = wells["status"] != "dropped"
+        is_judged = compared["achieved_saving_money"].notna() & compared["promised_saving_money"].notna()
+        parts = pd.DataFrame(
+            {
+                "wells_funded": is_funded,
+                **{f"wells_{status}": wells["status"] == status for status in STATUSES},
+                "wells_compared": is_judged,
+                "wells_within_limit": is_judged & (compared["verdict"] == "pass"),
+                "wells_without_record": is_judged & (wells["done_on"] == ""),
+                "cost": wells["cost"].where(is_funded, 0),
+                "approved_saving_money": wells["promised_saving_money"].where(is_funded, 0),
+                "cost_of_done": wells["cost"].where(wells["real_cost"].notna()),
+                "real_cost": wells["real_cost"],
+                "promised_saving_money": compared["promised_saving_money"].where(is_judged),
+                "achieved_saving_money": compared["achieved_saving_money"].where(is_judged),
+                # Added in full: one crew's instruments err alike on every well.
+                "uncertainty_money": compared["uncertainty_money"].where(is_judged),
+            }
+        )
+        table = parts.groupby([wells[name] for name in by] or np.zeros(len(wells))).sum(min_count=1)
+        table["achieved_share_pct"] = 100 * table["achieved_saving_money"] / table["promised_saving_money"]
+        table["real_cost_pct"] = 100 * table["real_cost"] / table["cost_of_done"]
+        return table.reset_index(drop=not by)
+
+
+def placed(plan: Plan, table: Table, results: pd.DataFrame) -> Plan:
+    """With each well's rows in today's table, and with those that have a later test marked as retested."""
+    wells = plan.wells
+    found = table.marks.find(Mark.parse(text) for text in wells["mark"])
+    baseline = np.array([GONE if row is None else row for row in found], int)
+    by_name = table.rows_of_wells(well_keys(wells))
+    any_row = np.where(baseline == GONE, by_name, baseline)
+    row = np.where(any_row == GONE, GONE, table.main_rows(results)[table.well_of_row[any_row]])
+    is_retest = np.zeros(len(wells), bool)
+    for at in np.flatnonzero((row != GONE) & (row != baseline)):
+        is_retest[at] = _is_retest(wells.iloc[at], row[at], baseline[at], results)
+    status = wells["status"].mask(is_retest, "retested")
+    rows = {"row": row, "baseline_row": baseline, "retest_row": np.where(is_retest, row, GONE)}
+    return replace(plan, wells=wells.assign(status=status, **rows))
+
+
+def _is_retest(well: pd.Series, row: int, first: int, results: pd.DataFrame) -> bool:
+    """A test that was only sent again is none, nor is one from before the work."""
+    if well["status"] == "dropped" or not results["counted"].iloc[row] or results["estimated"].iloc[row]:
+        return False
+    if np.isclose(results["unit_energy"].iloc[row], well["unit_energy"], rtol=1e-9):
+        return False
+    tested_on = _day(results, row)
+    if tested_on and tested_on < well["done_on"]:
+        return False
+    if first == GONE:  # its file was replaced, and only recorded work tells a retest from a corrected date
+        return bool(well["done_on"]) and tested_on > well["test_date"][:10]
+    # It counts, so it is not the older of the two. Of one day, or with no dates, it must have come later.
+    return tested_on > _day(results, first) or row > first
+
+
+def _day(results: pd.DataFrame, row: int) -> str:
+    return str(plain(results["test_date"].iloc[row]) or "")[:10] if "test_date" in results else ""
+
+
+def follow_up(plan: Plan, results: pd.DataFrame) -> FollowUp:
+    """`plan` is `placed` in these results."""
+    wells = plan.funded.reset_index(drop=True)
+    names = wells["promise_id"].astype("str")
+    first_test = results.reindex(wells["baseline_row"]).reset_index(drop=True)
+    is_there = (wells["baseline_row"] != GONE).to_numpy()
+    has_changed = is_there & ~np.isclose(numbers(first_test, "unit_energy"), wells["unit_energy"], rtol=1e-9)
+    before = wells.assign(
+        well_id=names,
+        counted=True,
+        **{name: np.where(is_there, numbers(first_test, name), wells[name]) for name in _OF_THE_FIRST_TEST},
+    )
+    is_retested = (wells["retest_row"] != GONE).to_numpy()
+    after = results.iloc[wells["retest_row"][is_retested]].assign(well_id=names[is_retested].array)
+    compared = compare(before, after, plan.settings).rename(columns={"well_id": "promise_id"})
+    compared["promise_id"] = compared["promise_id"].astype(int)
+    compared["outcome"] = compared["outcome"].mask(
+        (compared["outcome"] == "within_uncertainty") & ~known(numbers(compared, "achieved_saving_money")), "only_after"
+    )
+    own = wells[["promise_id", *WELL_KEY, "status", "done_on", "cost", "real_cost"]].assign(
+        approved_saving_money=wells["promised_saving_money"],
+        work_recorded=wells["done_on"] != "",
+        first_test_changed=has_changed,
+    )
+    table = compared.merge(own, on="promise_id")
+    leading = ["well_id", *compared.columns[1:], *PLACE_COLUMNS]
+    return FollowUp(plan, table[[*leading, *(name for name in table if name not in leading)]])
