@@ -5,7 +5,8 @@ from audit.web.app import create_app
 
 
 def test_the_types_of_our_files_do_not_come_from_the_system(tmp_path):
-    names = [path.name for path in (TEMPLATES / "web" / "static").iterdir()]
+    static = TEMPLATES / "web" / "static"
+    names = [path.relative_to(static).as_posix() for path in static.rglob("*.*")]
     for name in names:
         mimetypes.add_type("text/plain", name[name.rindex(".") :])
     client = create_app(tmp_path).test_client()
