@@ -3,7 +3,7 @@
     python run.py demo                     any pumpaudit command
     python run.py tests                    the tests, on every core; further arguments go to pytest
     python run.py quick                    the tests that are not marked slow, for use between commits
-    python run.py lint                     ruff, mypy and the direction of imports
+    python run.py lint                     ruff, mypy, the direction of imports, and the page's scripts
     python run.py wheels                   fetch all that a machine with no network needs into wheelhouse/
     python run.py bundle                   on Linux, build the zip for Windows in dist/; --pin renews its versions
 
@@ -14,6 +14,7 @@ if there is none, they fetch Playwright's, or as root on Debian install Chromium
 import hashlib
 import importlib.util
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -27,6 +28,9 @@ ENVIRONMENT = ROOT / ".venv"
 WHEELHOUSE = ROOT / "wheelhouse"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 NEWEST_PYTHON = (3, 14)  # for which every library has a wheel
+SCRIPTS = ROOT / "templates" / "web" / "static"
+# TypeScript's codes for a name, an export or a module that does not exist.
+UNDEFINED_NAME = re.compile(r"TS(1192|2304|2305|2307|2459|2552|2580|2591|2614|2724|18004)\b")
 
 
 def pip(*arguments: str) -> int:
@@ -107,6 +111,25 @@ def pytest(*arguments: str) -> int:
     return subprocess.call([PYTHON, "-m", "pytest", "-n", "logical", "--dist", "worksteal", *arguments], cwd=ROOT)
 
 
+def lint_scripts(deno: Path, folder: Path = SCRIPTS) -> int:
+    """Deno's linter knows no browser's names, so its type checker is asked for the undefined ones, and no more."""
+    quiet = os.environ | {"DENO_NO_UPDATE_CHECK": "1", "NO_COLOR": "1"}
+    scripts: list[str | Path] = ["--config", ROOT / "deno.json", *sorted(folder.rglob("*.js"))]
+    status = subprocess.call([deno, "lint", *scripts], env=quiet)
+    checked = subprocess.run(
+        [deno, "check", "--quiet", "--no-remote", "--no-npm", "--no-lock", *scripts],
+        env=quiet,
+        capture_output=True,
+        encoding="utf-8",
+    )
+    faults = [report for report in checked.stderr.split("\n\n") if UNDEFINED_NAME.match(report)]
+    if checked.returncode and "Type checking failed" not in checked.stderr:  # it did not get that far
+        faults = [checked.stderr]
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    return status or int(bool(faults))
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this file is what an older Python meets first
         sys.exit("需要 Python 3.11 或更高版本。Python 3.11 or later is needed.")
@@ -124,7 +147,7 @@ def main(arguments: list[str]) -> int:
             [PYTHON, "-m", "mypy"],
             [PYTHON.with_name("lint-imports")],
         ]
-        return max(subprocess.call(tool, cwd=ROOT) for tool in tools)
+        return max(*(subprocess.call(tool, cwd=ROOT) for tool in tools), lint_scripts(PYTHON.with_name("deno")))
     set_up()
     if arguments == ["wheels"]:
         return pip("wheel", "--wheel-dir", str(WHEELHOUSE), ".", "hatchling", "editables")
