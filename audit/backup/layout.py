@@ -1,51 +1,24 @@
 """What a backup is: a zip that begins with a manifest, and has the workspace under `workspace/`."""
 
-import contextlib
-import re
 from pathlib import Path
 
+from audit.archive.unpacking import Kind, begins_with
 from audit.core.wording import InputError
 
 FORMAT_VERSION = 1
 MANIFEST = "pumpaudit-backup.json"
 PREFIX = "workspace/"
 MOST_ENTRIES, MOST_GIB = 200_000, 20
-SCRATCH_PREFIX = ".pumpaudit-part-"
-DATABASE_SIDECARS = ("-journal", "-wal", "-shm")
-
-_NAME_OFFSET = 30  # of the first member's name, in any zip
-_NOT_PORTABLE = re.compile(
-    r'[<>:"\\|?*\x00-\x1f\ud800-\udfff]|[. ]\Z|\A\Z|\A(con|prn|aux|nul|com[1-9¹²³]|lpt[1-9¹²³]) *(\.|\Z)', re.IGNORECASE
-)
-_UNFINISHED = re.compile(r"\.[0-9a-f]{12}\.part")  # of `audit.core.files.replacing`
-
-
-def is_portable(name: str) -> bool:
-    """Every system takes it as the name of one ordinary file or folder.
-
-    >>> [is_portable(name) for name in ("东关镇 (2).xlsx", "..", "C:", "a\\\\b", "NUL.txt", "")]
-    [True, False, False, False, False, False]
-    """
-    return not _NOT_PORTABLE.search(name)
-
-
-def is_transient(name: str, is_folder: bool) -> bool:
-    """It means something only to a running program. A stray journal would even be played into a database."""
-    name = name.lower()
-    if is_folder:  # a survey is named after a file, and may have any name
-        return name.startswith(SCRATCH_PREFIX)
-    is_sidecar = "." in name and name.endswith(DATABASE_SIDECARS)
-    return is_sidecar or name == ".serving" or name.startswith(("~$", ".~lock.")) or bool(_UNFINISHED.match(name))
 
 
 def is_backup(path: Path) -> bool:
-    with contextlib.suppress(OSError), path.open("rb") as stream:
-        head = stream.read(_NAME_OFFSET + len(MANIFEST))
-        return head.startswith(b"PK") and head[_NAME_OFFSET:] == MANIFEST.encode()
-    return False
+    return begins_with(path, MANIFEST)
 
 
 def require_within_limits(entries: int, size_bytes: int, name: object) -> None:
     """Both ways, so that no backup is made that could not be restored."""
     if entries > MOST_ENTRIES or size_bytes > MOST_GIB * 2**30:
         raise InputError("backup.too_large", name=name, entries=MOST_ENTRIES, gib=MOST_GIB)
+
+
+BACKUP = Kind(MANIFEST, FORMAT_VERSION, PREFIX, require_within_limits, "backup.not_a_backup", "backup.foreign_entry")

@@ -2,22 +2,19 @@
 
 import datetime
 import itertools
-import json
 import os
-import shutil
-import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from audit.archive import names
+from audit.archive.packing import add_member, new_archive
+from audit.archive.scratch import scratch_folder
 from audit.backup import layout
-from audit.backup.scratch import durable_file, scratch_folder
-from audit.backup.snapshot import snapshot
 from audit.core.faults import LOG_NAME
 from audit.core.progress import Progress, silent
 from audit.core.wording import InputError, Message
 
 _LOGS = (LOG_NAME, Path(LOG_NAME).with_suffix(".old.log").name)  # they tell of this computer only
-_ALREADY_PACKED = (".jpg", ".jpeg", ".png", ".xlsx", ".docx", ".zip", ".pdf")
 
 
 def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[Message]:
@@ -32,14 +29,12 @@ def back_up(workspace: Path, target: Path, progress: Progress = silent) -> list[
     if not any(path.is_file() for path in paths):
         raise InputError("backup.nothing", folder=workspace)
     with scratch_folder(target.parent) as scratch:
-        with durable_file(scratch / "unfinished") as stream, zipfile.ZipFile(stream, "w") as archive:
-            made = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
-            archive.writestr(layout.MANIFEST, json.dumps({"format_version": layout.FORMAT_VERSION, "made": made}))
+        with new_archive(scratch / "unfinished", layout.BACKUP) as archive:
             files = size_bytes = 0
             for done, path in enumerate(paths):
                 progress(Message("backup.packing"), done, len(paths))
                 try:
-                    entry = _add(archive, path, layout.PREFIX + path.relative_to(workspace).as_posix(), scratch)
+                    entry = add_member(archive, path, layout.PREFIX + path.relative_to(workspace).as_posix(), scratch)
                 except FileNotFoundError:
                     notices.append(Message("backup.vanished", file=path))
                     continue
@@ -66,9 +61,9 @@ def _free_name(wanted: Path) -> Path:
 def _contents(folder: Path, notices: list[Message]) -> Iterator[Path]:
     """Without earlier backups, or each would be twice the size of the last."""
     for path in sorted(folder.iterdir()):
-        if layout.is_transient(path.name, path.is_dir()) or path.name in _LOGS:
+        if names.is_transient(path.name, path.is_dir()) or path.name in _LOGS:
             continue
-        if not layout.is_portable(path.name):
+        if not names.is_portable(path.name):
             notices.append(Message("backup.odd_name", file=str(path).encode(errors="replace").decode()))
         elif path.resolve().parent != folder.resolve() or path.is_symlink():  # the first finds Windows' junctions too
             notices.append(Message("backup.link", file=path))
@@ -77,14 +72,3 @@ def _contents(folder: Path, notices: list[Message]) -> Iterator[Path]:
             yield from _contents(path, notices)
         elif path.is_file() and not layout.is_backup(path):
             yield path
-
-
-def _add(archive: zipfile.ZipFile, path: Path, name: str, scratch: Path) -> zipfile.ZipInfo:
-    entry = zipfile.ZipInfo.from_file(path, name, strict_timestamps=False)
-    if entry.is_dir():
-        archive.writestr(entry, b"")
-        return entry
-    entry.compress_type = zipfile.ZIP_STORED if path.suffix.lower() in _ALREADY_PACKED else zipfile.ZIP_DEFLATED
-    with snapshot(path, scratch) as source, archive.open(entry, "w") as packed:
-        shutil.copyfileobj(source, packed)
-    return entry

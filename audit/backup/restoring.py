@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from audit.archive import names
+from audit.archive.scratch import scratch_folder
+from audit.archive.unpacking import Archive
 from audit.backup import layout
-from audit.backup.scratch import scratch_folder
-from audit.backup.unpacking import Backup
 from audit.core.progress import Progress, silent
 from audit.core.wording import InputError, Message
 
@@ -22,7 +23,7 @@ def restore(stream: IO[bytes], name: str, workspace: Path, progress: Progress = 
 
     All is unpacked and checked first. Then each item arrives by one rename, so that a second run finishes a broken one.
     """
-    backup = Backup(stream, name)
+    backup = Archive(stream, name, layout.BACKUP)
     notices: list[Message] = []
     with scratch_folder(workspace) as scratch:
         if backup.size_bytes > shutil.disk_usage(workspace).free:
@@ -79,7 +80,7 @@ def _is_within(source: Path, target: Path) -> bool:
 
 def _move_if_free(source: Path, target: Path) -> bool:
     # A journal left under this name would be played into the restored database.
-    if any(os.path.lexists(f"{target}{ending}") for ending in ("", *layout.DATABASE_SIDECARS)):
+    if any(os.path.lexists(f"{target}{ending}") for ending in ("", *names.DATABASE_SIDECARS)):
         return False
     try:
         if os.name == "nt" or source.is_dir() or not _link(source, target):

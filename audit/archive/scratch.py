@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from audit.backup.layout import SCRATCH_PREFIX
+from audit.archive.names import SCRATCH_PREFIX
 from audit.core.locks import try_lock
 from audit.core.wording import InputError
 
@@ -30,7 +30,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
             yield folder
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise InputError("backup.disk_full", folder=parent) from None
+            raise InputError("files.disk_full", folder=parent) from None
         error.filename = error.filename or str(parent)  # a failed write names no file
         raise
     finally:

@@ -23,7 +23,7 @@ def snapshot(path: Path, scratch: Path) -> Iterator[IO[bytes]]:
             try:
                 copy = _copy_database(path, scratch, stack)
             except sqlite3.OperationalError as error:
-                raise InputError("backup.cannot_copy", file=path, reason=str(error)) from None
+                raise InputError("files.cannot_copy", file=path, reason=str(error)) from None
             except sqlite3.DatabaseError:
                 pass  # a damaged file is still worth keeping, as it is
         yield copy or stack.enter_context(path.open("rb"))
