@@ -92,6 +92,17 @@ class TestFile:
         with self._reporting(), self._db:
             self._db.execute("INSERT INTO rigs VALUES (?, ?, ?, ?)", (now, time.localtime().tm_gmtoff, is_logging, rig))
 
+    def rewrite_rigs(self, rigs: list[str]) -> None:
+        """In a copy whose photographs and loggers' files have moved. One text for each of `rigs()`."""
+        numbers = [row[0] for row in self._select("SELECT rowid FROM rigs ORDER BY rowid")]
+        with self._reporting(), self._db:
+            self._db.executemany("UPDATE rigs SET rig = ? WHERE rowid = ?", zip(rigs, numbers, strict=True))
+
+    def require_sound(self) -> None:
+        """Reads the whole file, to find one that is damaged or only partly copied."""
+        if self._select("PRAGMA quick_check(1)") != [("ok",)] or not self.rigs():
+            raise InstrumentError("not_a_test", file=str(self.path))
+
     def add_cycle(self, cycle: Cycle) -> None:
         with self._reporting(), self._db:
             channels = {tuple(row[1:]): row[0] for row in self._db.execute("SELECT * FROM channels")}
@@ -129,6 +140,10 @@ class TestFile:
         return (
             self._select("SELECT max(time) FROM (SELECT time FROM samples ORDER BY rowid DESC LIMIT 1000)")[0][0] or 0.0
         )
+
+    @property
+    def reading_count(self) -> int:
+        return self._select("SELECT count(*) FROM samples")[0][0]
 
     def clock_jumps(self) -> list[float]:
         return [row[0] for row in self._select("SELECT jump_s FROM clock_jumps")]

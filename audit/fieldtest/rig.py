@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -14,6 +15,7 @@ from audit.core.table import CHOICE_COLUMNS, NUMBER_COLUMNS, TEXT_COLUMNS
 from audit.core.tomlfile import NamedPath, Strict, beside_the_file, read_toml, validate
 from audit.core.wording import InputError
 from audit.fieldtest import hand
+from audit.fieldtest.reach import is_within, reach_of
 from instruments import rig as declared
 from instruments import simulator
 from instruments.rig import Moment
@@ -87,6 +89,7 @@ class Rig(Strict):
     window: Window = Field(default_factory=lambda: Window())
     photos: list[Photo] = Field(default_factory=list)
     simulated_fault: Literal[simulator.FAULTS] | None = None  # type: ignore[valid-type]
+    history: list[str] = Field(default_factory=list)  # of a hand test that the page has amended; see `history.py`
 
     @field_validator("instruments")
     @classmethod
@@ -125,14 +128,36 @@ class Rig(Strict):
 
 
 def load_rig(path: str | Path) -> Rig:
-    return validate(Rig, read_toml(path), str(path), Path(path).parent)
+    return rig_within(read_toml(path), Path(path))
 
 
-def stored_rig(text: str, file: Path) -> Rig:
+def stored_rig(text: str, file: Path, may_read: Path | None = None) -> Rig:
     try:
-        return validate(Rig, json.loads(text), str(file), file.parent)
+        return rig_within(json.loads(text), file, may_read)
     except json.JSONDecodeError:
         raise InputError("instruments.not_a_test", file=str(file)) from None
+
+
+def rig_within(tables: Any, file: Path, may_read: Path | None = None) -> Rig:
+    """Meters' profiles are read from `may_read` only. A test in a register may name nothing outside its folder."""
+    own_folder = reach_of(file)
+
+    def require_within(paths: Iterable[Path | None], folder: Path | None) -> None:
+        if outside := [path for path in paths if path and not is_within(path, folder)]:
+            raise InputError("parcel.outside", file=file.name, other=outside[0].name)
+
+    require_within((file.parent / name for name in _named_profiles(tables)), own_folder or may_read)
+    rig = validate(Rig, tables, str(file), file.parent)
+    require_within((photo.file for photo in rig.photos), own_folder)
+    require_within((path for logger in rig.loggers for path in (logger.file, logger.baro)), own_folder)
+    return rig
+
+
+def _named_profiles(tables: Any) -> list[str]:
+    """Of tables that may be anything, because validating them reads these files."""
+    rows = tables.get("instruments") if isinstance(tables, dict) else None
+    profiles = (row.get("profile") for row in rows if isinstance(row, dict)) if isinstance(rows, list) else ()
+    return [each for each in profiles if isinstance(each, str)]
 
 
 def ratio_of(instrument: Instrument, quantity: str) -> float:

@@ -8,13 +8,13 @@ from werkzeug.datastructures import FileStorage
 
 from audit.core.files import replacing
 from audit.core.wording import InputError
+from audit.fieldtest.parcel.attached import MOST_PHOTO_MIB
 from audit.report.documents.photos import as_jpeg
 from audit.web.workspace import Workspace
 
 FOLDER = "attachments"
 PREFIX = f"../{FOLDER}/"  # from the folder of the tests, and from that of the rigs
 NAME = re.compile(re.escape(PREFIX) + r"[^./\\:][^/\\:]*/[^./\\:][^/\\:]*")
-MOST_PHOTO_MIB = 20
 
 
 def keep(workspace: Workspace, upload: FileStorage, is_photo: bool = False) -> str:

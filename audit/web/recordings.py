@@ -7,6 +7,7 @@ from pathlib import Path
 from audit.core.tomlfile import toml_text
 from audit.core.wording import InputError, Message
 from audit.fieldtest import result
+from audit.fieldtest.history import as_amendment
 from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import Rig, load_rig
 from audit.web.jobs import failure_message
@@ -74,7 +75,7 @@ def stored_rig(path: Path) -> Rig:
 
 def amend(path: Path, rig: Rig) -> None:
     if path.suffix == ".toml":
-        site().workspace.save(path, toml_text(rig.tables(path.parent)))
+        site().workspace.save(path, toml_text(as_amendment(load_rig(path), rig).tables(path.parent)))
         return
     recording = running(path.name)
     if recording and _connections(rig) != _connections(recording.recorder.rig):
