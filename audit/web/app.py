@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 from audit.core.faults import log_in
 from audit.core.resources import TEMPLATES
-from audit.core.wording import LANGUAGES, Message, say
+from audit.core.wording import LANGUAGES, Message, page_words, say
 from audit.web import backups, calculators, doctor, fieldtests, settings, surveys
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
@@ -50,6 +50,7 @@ def create_app(folder: Path, language: str = "zh") -> Flask:
     for module in (surveys, fieldtests, calculators, settings, backups, doctor):
         app.register_blueprint(module.views)
     log_in(app.config["SITE"].workspace.root)
+    app.wsgi_app = page_words()(app.wsgi_app)  # type: ignore[method-assign]
     app.before_request(_refuse_strangers)
     app.after_request(_finish)
     app.register_error_handler(Exception, _explain)

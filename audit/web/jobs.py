@@ -8,7 +8,7 @@ from typing import Any
 from audit.core.failures import input_error
 from audit.core.faults import log_fault
 from audit.core.progress import Progress
-from audit.core.wording import Message
+from audit.core.wording import Message, page_words
 
 _KEPT = 20
 
@@ -38,6 +38,7 @@ class Job:
             raise Cancelled
         self.stage, self.done, self.total = stage, done, total
 
+    @page_words()  # a new thread does not take it over from the request
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
             self.result = work(self._progress)

@@ -10,7 +10,7 @@ import pandas as pd
 from rustpy_xlsxwriter import FastExcel, Format
 
 from audit.core.table import CHOICE_COLUMNS
-from audit.core.wording import say
+from audit.core.wording import is_on_page, say, shown_file
 from audit.report.words import formats
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
@@ -81,6 +81,8 @@ def worded(column: pd.Series, lang: str) -> Any:
         codes, distinct = pd.factorize(column)
         names = [formats.named_codes(each, _WORDED[str(column.name)], lang) or None for each in distinct]
         return pd.array([*names, None], dtype="str").take(codes)
+    if column.name == "file" and is_on_page():
+        column = column.map({file: shown_file(file) for file in column.dropna().unique()}).astype("str")
     if column.dtype.kind in "iuf":
         figures = column.to_numpy(float, na_value=np.nan)
         return np.where(np.isfinite(figures), figures, np.nan)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from audit.core.table import SheetReading
-from audit.core.wording import Message, say
+from audit.core.wording import Message, is_on_page, say, shown_file
 from audit.programme.outcome import Audit
 from audit.report.words import formats
 from audit.settings import Settings
@@ -59,7 +59,7 @@ def lost_lines(sheets: Iterable[SheetReading], lang: str) -> Iterator[str]:
     if lost:
         yield say("survey.lost", lang, count=len(lost))
     for sheet in lost[:_MOST_LOST_NAMED]:
-        cause = sheet.notes[-1].text(lang).removeprefix(sheet.file).lstrip(":： ")
+        cause = sheet.notes[-1].text(lang).removeprefix(shown_file(sheet.file)).lstrip(":： ")
         yield f"{sheet_name(sheet)}: {cause}"
     if len(lost) > _MOST_LOST_NAMED:
         yield say("survey.more", lang, count=len(lost) - _MOST_LOST_NAMED)
@@ -194,6 +194,9 @@ def reading_table(sheets: Iterable[SheetReading], lang: str) -> pd.DataFrame:
     def text(note: Message | None) -> str:
         return note.text(lang) if note else ""
 
+    def meaning(column: str | None) -> str:
+        return say(f"columns.{column}", lang) if column and is_on_page() else column or ""
+
     rows = []
     for sheet in sheets:
         for each in sheet.headings:
@@ -204,7 +207,7 @@ def reading_table(sheets: Iterable[SheetReading], lang: str) -> pd.DataFrame:
                     sheet.sheet,
                     position,
                     each.heading,
-                    each.column or "",
+                    meaning(each.column),
                     each.unit,
                     " | ".join(each.samples),
                     text(each.note),

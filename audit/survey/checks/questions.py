@@ -134,7 +134,7 @@ class Examination:
             "ours": _way_in_words(use.way(use.column), use.scale),
             "other": _way_in_words(way, use.scale)
             if way.position == use.index
-            else Message("questions.with_other", other=self._name_for_map(self.uses.all[way.position])),
+            else Message("questions.with_other", other=self._name_in_words(self.uses.all[way.position])),
             **_verdicts("now", self.outcome[rows]),
             **_verdicts("then", self._try(ways)[rows]),
             "name": self._name_for_map(self.uses.all[way.position]),
@@ -145,6 +145,11 @@ class Examination:
         use.note = use.question.why
         position = int(self.uses.table.grid.column_numbers[use.index])
         return Flag("problems.open_question", "doubtful", rows, use.column or "", values, position)
+
+    def _name_in_words(self, use: Use) -> str:
+        """With its column's letters, where the heading alone does not tell which is meant."""
+        name = self._name_for_map(use)
+        return name if name == use.heading else f"{use.heading} [{name.removeprefix('@')}]".strip()
 
     def _name_for_map(self, use: Use) -> str:
         table = self.uses.table
