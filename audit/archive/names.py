@@ -3,6 +3,7 @@
 import re
 
 SCRATCH_PREFIX = ".pumpaudit-part-"
+READINGS = ".readings"  # what a register has read of its files, and can read again
 DATABASE_SIDECARS = ("-journal", "-wal", "-shm")
 
 _NOT_PORTABLE = re.compile(
@@ -24,6 +25,6 @@ def is_transient(name: str, is_folder: bool) -> bool:
     """It means something only to a running program. A stray journal would even be played into a database."""
     name = name.lower()
     if is_folder:  # a survey is named after a file, and may have any name
-        return name.startswith(SCRATCH_PREFIX)
+        return name.startswith(SCRATCH_PREFIX) or name == READINGS
     is_sidecar = "." in name and name.endswith(DATABASE_SIDECARS)
     return is_sidecar or name == ".serving" or name.startswith(("~$", ".~lock.")) or bool(_UNFINISHED.match(name))

@@ -29,12 +29,25 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
 
     with options.progress_bar(lang) as progress:
         notices = write_outputs(audit, out, lang, reports, csv_only, progress, parallel=True)
+    for line in (*warnings(audit, lang), *(notice.text(lang) for notice in notices)):
+        click.echo(printable(line), err=True)
+    for line in (
+        *basis.headlines(audit, lang),
+        *basis.programme_lines(audit, lang),
+        say("survey.written", lang, folder=out),
+    ):
+        click.echo(printable(line))
+
+
+def warnings(audit: "Audit", lang: str) -> list[str]:
+    from audit.report.words import basis
+
     passed_over = [
         f"{sheet.file} {sheet.sheet}: {sheet.notes[-1].text(lang)}"
         for sheet in audit.sheets
         if sheet.notes and not sheet.was_read and not sheet.is_lost and sheet.notes[-1].key != "reading.only_words"
     ]
-    warnings = [
+    lines = [
         *passed_over[:20],
         *basis.reading_lines(audit.sheets, lang)[:20],
         *basis.assumption_lines(audit, lang, WEIGHTY_ASSUMPTIONS),
@@ -47,18 +60,11 @@ def write_and_tell(audit: "Audit", out: Path, lang: str, reports: str | int, csv
         if each.is_unknown and each.heading
     )
     if ignored := list(dict.fromkeys(unknown)):
-        warnings.append(say("survey.ignored", lang, headings=" | ".join(each[:30] for each in ignored[:40])))
+        lines.append(say("survey.ignored", lang, headings=" | ".join(each[:30] for each in ignored[:40])))
     if count := sum(flag.key == "problems.open_question" for flag in audit.flags):
-        warnings.append(say("survey.open_questions", lang, count=count))
+        lines.append(say("survey.open_questions", lang, count=count))
     if count := sum(sheet.is_lost for sheet in audit.sheets) + sum(len(flag.rows) for flag in audit.flags):
-        warnings.append(say("survey.problems", lang, count=count))
+        lines.append(say("survey.problems", lang, count=count))
     if audit.programme:
-        warnings.append(basis.cost_warning(audit, lang))
-    for line in filter(None, (*warnings, *(notice.text(lang) for notice in notices))):
-        click.echo(printable(line), err=True)
-    for line in (
-        *basis.headlines(audit, lang),
-        *basis.programme_lines(audit, lang),
-        say("survey.written", lang, folder=out),
-    ):
-        click.echo(printable(line))
+        lines.append(basis.cost_warning(audit, lang))
+    return list(filter(None, lines))

@@ -42,11 +42,14 @@ def survey(
     """
     from audit.api.surveys import run_audit
     from audit.report.outputs import parse_reports
+    from audit.survey.containers.files import REGISTER
 
     settings, chosen = options.chosen_settings(**flags), parse_reports(reports)
     with options.progress_bar(lang) as progress:
         audit = run_audit(files, settings, mappings, budget, progress, verdicts_only)
     write_and_tell(audit, out, lang, chosen, csv_only)
+    for folder in (each for each in files if (each / REGISTER).is_file()):
+        click.echo(options.printable(say("register.read_as_files", lang, file=folder)), err=True)
 
 
 @click.command(short_help="查看表格的识别结果和问题 / Show how files are read, and their problems")

@@ -17,6 +17,7 @@ from audit.register.proposal import NEW, Proposal
 from audit.register.variants import Variant
 from audit.settings import Settings
 from audit.settings.retrofit import Cost
+from instruments.notation.dates import parse_date
 
 _WELLS = """
     SELECT promises.id AS promise_id, mark, figures, steps.id AS step_id, status, done_on, real_cost, why AS step_why
@@ -146,3 +147,14 @@ def costs_when_promised(database: Database) -> dict[int, dict[str, Cost]]:
         made = connection.execute("SELECT promise_id, min(plan_id) FROM plan_promises GROUP BY promise_id").fetchall()
     costs = {plan_id: dict(Settings.model_validate_json(text).retrofit.costs) for plan_id, text in plans}
     return {promise_id: costs[plan_id] for promise_id, plan_id in made}
+
+
+def parse_day(typed: str) -> datetime.date:
+    """
+    >>> parse_day("2026年5月8日")
+    datetime.date(2026, 5, 8)
+    """
+    try:
+        return pd.Timestamp(parse_date(typed.strip(), None)).date()
+    except (ValueError, OverflowError):
+        raise InputError("register.bad_done_date") from None

@@ -29,6 +29,10 @@ class Changes:
     unchanged: int
 
     @property
+    def counts(self) -> dict[str, int]:
+        return {"added": len(self.added), "removed": len(self.removed), "cells": len(self.cells)}
+
+    @property
     def looks_like_new_tests(self) -> bool:
         """Most rows have a later date: replacing would lose the tests from before the work."""
         dates = self.cells[self.cells["column"] == "test_date"].dropna(subset=["was", "value"])

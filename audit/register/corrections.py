@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audit.core.table import Flag, Severity, Survey
+from audit.core.table import Flag, Survey
 from audit.core.wording import InputError
 from audit.register.cells import Cell, are_alike, cell_of, with_cells, worded
 from audit.register.database import Database, as_json, insert, now
@@ -99,8 +99,10 @@ def corrected(survey: Survey, corrections: Sequence[Correction]) -> Survey:
         for column, own in applied.items()
     }
     flags = [_still_open(flag, applied, survey) for flag in survey.flags]
-    flags += [_flag("register.corrected", "note", *each) for each in applied.items()]
-    flags += [_flag("register.correction_in_conflict", "doubtful", *each) for each in in_conflict.items()]
+    for column, own in applied.items():
+        flags.append(Flag("register.corrected", "note", np.array(list(own)), column, _wording(own)))
+    for column, own in in_conflict.items():
+        flags.append(Flag("register.correction_in_conflict", "doubtful", np.array(list(own)), column, _wording(own)))
     return replace(survey, tests=survey.tests.assign(**columns), flags=[flag for flag in flags if len(flag.rows)])
 
 
@@ -123,13 +125,12 @@ def _still_open(flag: Flag, applied: dict[str, dict[int, Correction]], survey: S
     return flag.among(~np.isin(flag.rows, settled)) if settled else flag
 
 
-def _flag(key: str, severity: Severity, column: str, by_row: dict[int, Correction]) -> Flag:
+def _wording(by_row: dict[int, Correction]) -> dict[str, np.ndarray]:
     values = {
-        "in_file": [worded(column, each.in_file) for each in by_row.values()],
-        "value": [worded(column, each.value) for each in by_row.values()],
+        "in_file": [worded(each.column, each.in_file) for each in by_row.values()],
+        "value": [worded(each.column, each.value) for each in by_row.values()],
         "who": [each.who for each in by_row.values()],
         "day": [each.at[:10] for each in by_row.values()],
         "why": [each.why for each in by_row.values()],
     }
-    arrays = {name: np.array(each, object) for name, each in values.items()}
-    return Flag(key, severity, np.array(list(by_row)), column, arrays)
+    return {name: np.array(each, object) for name, each in values.items()}

@@ -10,8 +10,8 @@ from typing import Any
 
 from audit.core.tomlfile import Strict, load
 from audit.core.wording import InputError
+from audit.survey.containers.files import REGISTER
 
-FILE_NAME = "register.sqlite"
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"pmpR")
 _BUSY_S = 60
@@ -19,7 +19,8 @@ _BUSY_S = 60
 # Nothing is deleted: what is taken back gets `undone_by` and `undone_at`. Marks, keys and figures are JSON.
 _TABLES = (
     "facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    "file_events (id INTEGER PRIMARY KEY, file TEXT NOT NULL, event TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL)",
+    """file_events (id INTEGER PRIMARY KEY, file TEXT NOT NULL, event TEXT NOT NULL,
+        who TEXT NOT NULL, at TEXT NOT NULL)""",
     """corrections (id INTEGER PRIMARY KEY, mark TEXT NOT NULL, name TEXT NOT NULL, was TEXT NOT NULL,
         value TEXT NOT NULL, why TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL, undone_by TEXT, undone_at TEXT)""",
     """joins (id INTEGER PRIMARY KEY, well TEXT NOT NULL, other TEXT NOT NULL, is_same INTEGER NOT NULL,
@@ -46,7 +47,7 @@ class Database:
 
     def __init__(self, folder: Path) -> None:
         """Makes the file if there is none."""
-        self.path = folder / FILE_NAME
+        self.path = folder / REGISTER
         with self.reading() as connection:
             is_made = self._is_made(connection)
         if not is_made:

@@ -70,7 +70,10 @@ class Marks:
         dates = [str(plain(each) or "") for each in tests["test_date"]]
         orders = tests["test_order"].fillna(0).astype(int).tolist()
         cells = zip(tests["sheet_index"], tests["source_row"], well_keys(tests), dates, orders, strict=True)
-        return [Mark(self._sources[sheet], self._sheets[sheet], *rest) for sheet, *rest in cells]
+        return [
+            Mark(self._sources[sheet], self._sheets[sheet], row, well, date, order)
+            for sheet, row, well, date, order in cells
+        ]
 
     def find(self, marks: Iterable[Mark]) -> list[int | None]:
         """The row of each; None where it is gone, or where several rows could be meant."""

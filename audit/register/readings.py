@@ -20,16 +20,16 @@ import pandas as pd
 import pyarrow as pa
 
 import instruments
+from audit.archive.names import READINGS
 from audit.core.files import replacing
 from audit.core.resources import TEMPLATES
 from audit.core.table import Bills, Flag, HeadingReading, SheetReading, Survey
 from audit.core.wording import InputError, Message
 from audit.settings import Settings
 
-FOLDER = ".readings"
 _CLASSES = {each.__name__: each for each in (Survey, Bills, Flag, SheetReading, HeadingReading)}
 _INDEX = "parts.json"
-_READ_WITH = {"reading", "defaults", "factors", "standard", "standards"}
+_READ_WITHOUT = {"prices", "retrofit", "priors", "organisation"}  # of the settings
 
 
 class LaterAnalysis:
@@ -44,7 +44,7 @@ class LaterAnalysis:
 
 def reading_key(name: str, path: Path, settings: Settings) -> str:
     stat = path.stat()
-    known = (name, stat.st_size, stat.st_mtime_ns, settings.model_dump_json(include=_READ_WITH), _program())
+    known = (name, stat.st_size, stat.st_mtime_ns, settings.model_dump_json(exclude=_READ_WITHOUT), _program())
     return hashlib.sha256(repr(known).encode()).hexdigest()[:32]
 
 
@@ -59,7 +59,7 @@ def _program() -> str:
 
 
 def remembered(folder: Path, key: str, read: Callable[[], list[Survey]]) -> list[Survey]:
-    path = folder / FOLDER / key
+    path = folder / READINGS / key
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile, pa.ArrowException):
         return _load(path, cache(read))
     parts = read()
@@ -71,7 +71,7 @@ def remembered(folder: Path, key: str, read: Callable[[], list[Survey]]) -> list
 
 
 def forget_all_but(folder: Path, keys: Collection[str]) -> None:
-    for path in (folder / FOLDER).glob("[!.]*"):
+    for path in (folder / READINGS).glob("[!.]*"):
         if path.name not in keys:
             with contextlib.suppress(OSError):
                 path.unlink()

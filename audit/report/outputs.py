@@ -1,6 +1,6 @@
 """All the files of an audit, in one folder."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -50,6 +50,7 @@ def write_outputs(
     csv_only: bool = False,
     progress: Progress = silent,
     parallel: bool = False,
+    write_more: Callable[[OutputFolder], None] | None = None,
 ) -> list[Message]:
     """Returns what the user should be told."""
     reports = parse_reports(reports)
@@ -64,6 +65,8 @@ def write_outputs(
             _write_maps(audit, folder, lang, progress)
         if not csv_only:
             _write_documents(audit, problems, folder, lang, reports, progress, parallel)
+        if write_more:
+            write_more(folder)
     return folder.notices
 
 

@@ -86,6 +86,14 @@ def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
         yield say("retrofit.on_assumed_use", lang, share=assumed / saving.sum())
     gap = (plan.bound - plan.value) / abs(plan.bound) if plan.bound else 0
     yield say(f"retrofit.bound_{objective}", lang, value=plan.value, bound=plan.bound, gap=gap, money=money)
+    yield from choice_lines(audit, lang)
+
+
+def choice_lines(audit: Audit, lang: str) -> Iterator[str]:
+    """What kept the choice from being the best, and what it had to leave out."""
+    if not (plan := audit.programme):
+        return
+    results, money, objective = audit.results, currency(audit.settings, lang), audit.settings.retrofit.objective
     if plan.ran_out_of_time:
         yield say("retrofit.ran_out_of_time", lang)
     if plan.price_of_forcing is not None:

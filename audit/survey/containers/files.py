@@ -20,8 +20,10 @@ _PAGE_FOLDERS = (".files", "_files")  # a web page keeps its pictures and styles
 _OUR_OUTPUT = ("results.csv", "problems.csv")
 _OUR_FILES = {
     *(*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"),
-    *("coefficients.csv", "bills-used.csv"),
+    *("coefficients.csv", "bills-used.csv", "corrections.csv", "plan.csv"),
 }
+REGISTER = "register.sqlite"
+_COUNTED_IN_A_REGISTER = ("files", "tests")  # its other folders hold what was replaced, or still waits
 
 
 def list_files(paths: Paths) -> list[Path]:
@@ -40,7 +42,10 @@ def _walk(folder: Path, named: bool = False) -> Iterator[Path]:
     is_output = all((folder / name).is_file() for name in _OUR_OUTPUT)
     if is_output and not named:
         return
+    is_register = (folder / REGISTER).is_file()
     for path in sorted(folder.iterdir()):
+        if is_register and path.name not in _COUNTED_IN_A_REGISTER:
+            continue
         if _is_litter(path.name) or (is_output and _is_ours(path)):
             continue
         if path.is_dir():

@@ -1,0 +1,102 @@
+"""What a clerk decides: corrections, joins, and the steps of a plan. Each is stored before it is answered."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from audit.api.register.standing import Standing, verdicts
+from audit.api.register.store import Register
+from audit.core.table import PLACE_COLUMNS, texts
+from audit.core.wording import InputError, Message, first_few
+from audit.programme.names import wells_named
+from audit.register import corrections, joins
+from audit.register.cells import are_alike, cell_of, parse_cell
+from audit.register.marks import well_keys
+from audit.register.plan import GONE
+from audit.register.table import Table
+from audit.settings import Settings
+
+_MOST_NAMED = 5
+
+
+def full_name(key: Sequence[str]) -> str:
+    """As the settings and the commands name a well."""
+    return "/".join(filter(None, key))
+
+
+def short_names(table: Table, rows: Sequence[int]) -> list[str]:
+    """Just the number, where no other well has it."""
+    tests = table.survey.tests
+    numbers = tests["well_id"].iloc[list(rows)]
+    bears = tests["well_id"].isin(numbers).to_numpy()
+    wells = pd.Series(table.well_of_row[bears]).groupby(tests["well_id"].array[bears]).nunique()
+    return [key[-1] if wells[key[-1]] == 1 else full_name(key) for key in well_keys(tests.iloc[list(rows)])]
+
+
+def rows_named(table: Table, name: str) -> np.ndarray:
+    """The tests of the one well that has this name, or had it before it was joined to another."""
+    rows = np.flatnonzero(wells_named(table.survey.tests, [name]))
+    if not len(rows) and (earlier := list(table.as_read.names)):
+        named = wells_named(pd.DataFrame(earlier, columns=[*PLACE_COLUMNS, "station_id", "well_id"]), [name])
+        rows = table.rows_of_wells([key for key, is_named in zip(earlier, named, strict=True) if is_named])
+        rows = rows[rows != GONE]
+    if not len(rows):
+        raise InputError("register.unknown_well", name=name)
+    if len(wells := sorted({full_name(key) for key in well_keys(table.survey.tests.iloc[rows])})) > 1:
+        raise InputError("register.several_wells", name=name, wells=first_few(wells, _MOST_NAMED))
+    return table.rows_of_well(int(rows[0]))
+
+
+def counted_row(table: Table, rows: np.ndarray, settings: Settings) -> int:
+    """Of one well's tests, the one that counts; or else its last invalid one; or else its last."""
+    results = verdicts(table.part(rows), settings).results
+    standing = 2 * results["counted"].to_numpy() + (results["verdict"] == "invalid").to_numpy()
+    return int(rows[np.flatnonzero(standing == standing.max())[-1]])
+
+
+def correct(
+    register: Register,
+    table: Table,
+    row: int,
+    column: str,
+    typed: str,
+    why: str,
+    who: str,
+    last_seen: int | None = None,
+) -> int | None:
+    """Returns the correction's number; None where the cell says so already."""
+    value, in_file = parse_cell(column, typed), cell_of(table.as_read.survey.tests, row, column)
+    is_in_conflict = any((each.row, each.column, each.state) == (row, column, "conflict") for each in table.corrections)
+    if are_alike(value, cell_of(table.survey.tests, row, column)) and not is_in_conflict:
+        return None
+    seen = max((each.id for each in table.stored), default=0) if last_seen is None else last_seen
+    (mark,) = table.marks.of([row])
+    return corrections.record(register.database, mark, column, in_file, value, why, who, seen)
+
+
+def join(register: Register, table: Table, pairs: Sequence[tuple[int, int]], is_same: bool, who: str) -> None:
+    """Pairs of rows. The first of each keeps its name."""
+    keys = [well_keys(table.survey.tests.iloc[list(pair)]) for pair in pairs]
+    joins.decide(register.database, [(well, other) for well, other in keys], is_same, who)
+
+
+def promise_for(standing: Standing, name: str) -> int:
+    """The well's, in the latest plan that has it."""
+    for plan in reversed(standing.plans):
+        is_named = wells_named(plan.wells, [name])
+        if is_named.sum() != 1:  # it may have been renamed since
+            is_named = np.isin(plan.wells["row"], rows_named(standing.table, name))
+        if is_named.any():
+            return int(plan.wells["promise_id"][is_named].iloc[0])
+    raise InputError("register.not_in_a_plan", name=name)
+
+
+def verdict_line(table: Table, row: int, settings: Settings) -> Message:
+    """Of this test by itself."""
+    result = verdicts(table.part(np.array([row])), settings).results
+    values = {"name": texts(result, "well_id")[0], "verdict": Message(f"choices.{result['verdict'][0]}")}
+    if pd.isna(unit_energy := result["unit_energy"][0]):
+        return Message("register.verdict_now", **values)
+    fuel = "kg" if result["energy_source"][0] == "diesel" else "kWh"
+    return Message("register.figure_now", unit_energy=unit_energy, fuel=fuel, **values)

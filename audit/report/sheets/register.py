@@ -1,0 +1,59 @@
+"""The tables that a register adds to those of its audit."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from audit.core.table import PLACE_COLUMNS
+from audit.register.corrections import Correction
+from audit.register.follow_up import FollowUp
+from audit.register.plan import Plan
+from audit.verdict.doubts import WELL_KEY
+
+_CORRECTION_COLUMNS = (
+    *("well_id", "column", "was", "value", "why", "who", "when", "status", "number", "in_file"),
+    *(*PLACE_COLUMNS, "station_id", "test_date", "file", "sheet", "source_row", "undone_by", "undone_when"),
+)
+_PLAN_COLUMNS = (
+    *("well_id", "measures", "cost", "promised_saving_money", "status", "done_on", "real_cost", "why_dropped"),
+    *(*PLACE_COLUMNS, "station_id", "unit_energy", "unit_energy_after", "npv", "payback_years"),
+    *("package_saving_low", "package_saving_high", "use_assumed", "order_model", "order_head_m", "order_motor_kw"),
+    *("plan_number", "plan_version"),
+)
+
+
+def register_tables(
+    corrections: Sequence[Correction], follow_ups: Sequence[FollowUp]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "corrections.csv", correction_table(corrections)
+    if follow_ups:
+        yield "plan.csv", pd.concat([plan_table(each.plan) for each in follow_ups], ignore_index=True)
+        compared = [
+            each.compared.drop(columns="promise_id").assign(plan_number=each.plan.number) for each in follow_ups
+        ]
+        yield "compare.csv", pd.concat(compared, ignore_index=True)
+
+
+def correction_table(corrections: Sequence[Correction]) -> pd.DataFrame:
+    rows = [
+        dict(zip(WELL_KEY, each.mark.well, strict=True))
+        | {name: _text(getattr(each, name)) for name in ("was", "value", "in_file")}
+        | {"column": each.column, "why": each.why, "who": each.who, "when": each.at, "status": each.state}
+        | {"number": each.id, "test_date": each.mark.date, "undone_by": each.undone_by, "undone_when": each.undone_at}
+        | {"file": each.mark.source, "sheet": each.mark.sheet, "source_row": each.mark.row}
+        for each in corrections
+    ]
+    table = pd.DataFrame(rows, columns=list(_CORRECTION_COLUMNS))
+    return table.astype({name: int if name in ("number", "source_row") else "str" for name in table})
+
+
+def plan_table(plan: Plan) -> pd.DataFrame:
+    wells = plan.wells
+    why_dropped = wells["step_why"].where(wells["status"] == "dropped", "")
+    return wells.assign(why_dropped=why_dropped, plan_number=plan.number, plan_version=plan.version)[
+        list(_PLAN_COLUMNS)
+    ]
+
+
+def _text(cell: str | float | None) -> str | None:
+    return cell if cell is None or isinstance(cell, str) else f"{cell:.10g}"
