@@ -67,7 +67,7 @@ def _table(tests: pd.DataFrame, flag: Flag, sheets: list[SheetReading], lang: st
         sheet, is_open = sheets[index], sheet_of == index
         for found, applies in _headings_to_blame(tests, flag, sheet):
             rows = np.flatnonzero(is_open & applies)
-            cell[rows] = [_cell_name(found, number, sheet.across) for number in source_rows[rows].tolist()]
+            cell[rows] = [cell_name(found, number, sheet.across) for number in source_rows[rows].tolist()]
             heading[rows], is_open[rows] = found.heading, False
     texts = {
         "file": np.array([sheet.file for sheet in sheets], object)[sheet_of],
@@ -101,7 +101,7 @@ def _headings_to_blame(
     yield from zip(found, is_its_test, strict=True)
 
 
-def _cell_name(heading: HeadingReading, source_row: int, across: bool) -> str:
+def cell_name(heading: HeadingReading, source_row: int, across: bool) -> str:
     if heading.cell:
         return heading.cell
     return (

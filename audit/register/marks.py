@@ -63,7 +63,7 @@ class Marks:
     ) -> None:
         """`as_read` has each row's identity and `sheet_index`. `sources` and `sheets` have an entry for each sheet."""
         self._successors = {old: new for old, new in successors.items() if old not in sources}
-        self._as_read, self._sources, self._sheets = as_read, sources, sheets
+        self._as_read, self.sources, self._sheets = as_read, sources, sheets
 
     def of(self, rows: Sequence[int] | np.ndarray) -> list[Mark]:
         tests = self._as_read.iloc[rows]
@@ -71,7 +71,7 @@ class Marks:
         orders = tests["test_order"].fillna(0).astype(int).tolist()
         cells = zip(tests["sheet_index"], tests["source_row"], well_keys(tests), dates, orders, strict=True)
         return [
-            Mark(self._sources[sheet], self._sheets[sheet], row, well, date, order)
+            Mark(self.sources[sheet], self._sheets[sheet], row, well, date, order)
             for sheet, row, well, date, order in cells
         ]
 

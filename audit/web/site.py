@@ -17,6 +17,7 @@ class Site:
     workspace: Workspace
     jobs: Jobs = field(default_factory=Jobs)
     surveys: dict[str, Any] = field(default_factory=dict)  # those held in memory, by name
+    feedback: dict[str, Any] = field(default_factory=dict)  # what the next page is to say, by its token
     recordings: dict[str, Any] = field(default_factory=dict)  # by the test's name
 
 

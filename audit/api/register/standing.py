@@ -22,6 +22,7 @@ from audit.register.marks import well_keys
 from audit.register.plan import GONE, Plan
 from audit.register.proposal import Proposal, propose, with_plan
 from audit.register.table import AsRead, Table
+from audit.register.variants import Variant
 from audit.settings import Settings
 
 Stage = TypeVar("Stage")
@@ -103,7 +104,11 @@ class Workings:
     def standing(self, register: Register, contents: Contents, progress: Progress = silent) -> Standing:
         with self._lock:
             table = self.table(register, contents, progress)
-            audit = self._advised("a", table, register, contents, progress)
+            try:
+                audit = self._advised("a", table, register, contents, progress)
+            except InputError:  # its proposal will say why, and the variant must stay within reach to be mended
+                plain = replace(contents, variants={"plain": Variant()})
+                audit = self._advised("plain", table, register, plain, progress)
             with register.database.reading() as connection:
                 revision = approvals.plan_revision(connection)
                 plans = approvals.standing_plans(connection, contents.title)

@@ -1,0 +1,85 @@
+"""What a form's answer says on the page that follows: what was done, or which field is wrong and what it held."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from flask import Response, abort, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from audit.api.register.store import this_user
+from audit.core.failures import input_error
+from audit.core.wording import InputError, Message
+from audit.web.site import site
+
+_KEPT, _LONGEST_WHO, _COOKIE_S = 50, 40, 400 * 86400
+
+
+@dataclass
+class Feedback:
+    told: Sequence[Message] = ()
+    errors: Sequence[Message] = ()
+    form: str = ""  # the one that was refused
+    at_fault: str = ""  # its field
+    typed: dict[str, str] = field(default_factory=dict)
+
+
+class FieldError(InputError):
+    def __init__(self, name: str, cause: Message) -> None:
+        super().__init__(cause.key, **cause.values)
+        self.name = name
+
+
+@contextmanager
+def field_named(name: str) -> Iterator[None]:
+    """A refusal inside is this field's fault."""
+    try:
+        yield
+    except FieldError:
+        raise
+    except InputError as refusal:
+        raise FieldError(name, refusal.message) from None
+
+
+@contextmanager
+def returning_to(endpoint: str, form: str = "", fields: dict[str, str] | None = None, **place: Any) -> Iterator[None]:
+    """A refusal inside leads back to the form, as it was typed. `fields` has the field at fault, by wording key."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        if not (refusal := input_error(error)):
+            raise
+        at_fault = error.name if isinstance(error, FieldError) else (fields or {}).get(refusal.message.key, "")
+        feedback = Feedback((), [refusal.message], form, at_fault, request.form.to_dict())
+        abort(redirect(url_for(endpoint, told=_token(feedback), **place), 303))
+
+
+def go_to(endpoint: str, *told: Message, errors: Sequence[Message] = (), **place: Any) -> ResponseReturnValue:
+    token = _token(Feedback(told, errors)) if told or errors else None
+    return redirect(url_for(endpoint, told=token, **place), 303)
+
+
+def taken() -> Feedback:
+    return site().feedback.pop(request.args.get("told", ""), Feedback())
+
+
+def _token(feedback: Feedback) -> str:
+    kept, token = site().feedback, secrets.token_hex(4)
+    kept[token] = feedback
+    for oldest in list(kept)[:-_KEPT]:
+        kept.pop(oldest, None)
+    return token
+
+
+def who() -> str:
+    """As typed in this form, or in an earlier one; or else the login name."""
+    typed = request.form.get("who", "").strip() or request.cookies.get("who", "")
+    return " ".join(typed.split())[:_LONGEST_WHO] or this_user()
+
+
+def remember_who(response: Response) -> Response:
+    if request.method == "POST" and response.status_code == 303 and request.form.get("who", "").strip():
+        response.set_cookie("who", who(), max_age=_COOKIE_S, samesite="Strict")
+    return response
