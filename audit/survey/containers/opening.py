@@ -9,12 +9,14 @@ from audit.core.failures import as_input_errors, input_error, unreadable
 from audit.core.wording import InputError
 from audit.survey.containers.archives import UNREADABLE, Allowance, unpack, wanted_members
 from audit.survey.containers.files import is_a_whole_test
+from audit.survey.containers.returned import as_handed_in
 from instruments.errors import InstrumentError
 from instruments.loggers.formats import logger_maker
 from instruments.tables import opening
 from instruments.tables.grid import Grid
 
 Opened = tuple[str, list[Grid] | InputError]
+Found = tuple[str, Path | InputError]
 
 _MOST_LEVELS = 2  # a county's archive of its townships' archives
 
@@ -26,17 +28,42 @@ def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
 
 def open_file(path: Path, encoding: str | None, name: str | None = None) -> Iterator[Opened]:
     """The name of the file, or of each one in an archive, with its grids or with why it cannot be read."""
-    return _open(path, name or str(path), encoding, Allowance(), level=0)
+    for file, found in files_in(path, name):
+        grids = found if isinstance(found, InputError) else grids_of(found, file, encoding)
+        if not isinstance(grids, InputError):
+            grids = as_handed_in(grids) or InputError("reading.empty_file", file=file)
+        yield file, grids
 
 
-def _open(path: Path, file: str, encoding: str | None, allowance: Allowance, level: int) -> Iterator[Opened]:
+def files_in(path: Path, name: str | None = None) -> Iterator[Found]:
+    """The file, or each one in an archive, by name. A member's path holds only until the next is asked for."""
+    return _open(path, name or str(path), Allowance(), level=0)
+
+
+def is_archive(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not opening.is_document(archive)
+    except UNREADABLE:
+        return False
+
+
+def grids_of(path: Path, file: str, encoding: str | None) -> list[Grid] | InputError:
+    """Every sheet as it is stored, or why there is none."""
+    try:
+        return opening.read_grids(path, encoding, file) or InputError("reading.empty_file", file=file)
+    except Exception as error:  # whatever a parser makes of a bad file, the other files must still be read
+        return _refusal(error, file)
+
+
+def _open(path: Path, file: str, allowance: Allowance, level: int) -> Iterator[Found]:
     """`level` is the number of archives that the file came out of."""
     try:
         head = opening.read_head(path, file)
         if opening.is_zip(head):
             with _zip(path, file) as archive:
                 if not opening.is_document(archive):
-                    yield from _open_members(archive, file, encoding, allowance, level)
+                    yield from _open_members(archive, file, allowance, level)
                     return
                 if level:  # a workbook is packed too
                     allowance.spend(sum(part.file_size for part in archive.infolist()), file)
@@ -44,13 +71,10 @@ def _open(path: Path, file: str, encoding: str | None, allowance: Allowance, lev
             raise InstrumentError("logger_file", file=file, maker=maker)
         elif level and head.startswith(b"SQLite format"):
             raise InstrumentError("packed_test", file=file)
-        grids = opening.read_grids(path, encoding, file)
-        if not grids:
-            raise InstrumentError("empty_file", file=file)
-    except Exception as error:  # whatever a parser makes of a bad file, the other files must still be read
+    except Exception as error:
         yield file, _refusal(error, file)
     else:
-        yield file, grids
+        yield file, path
 
 
 def _zip(path: Path, file: str) -> zipfile.ZipFile:
@@ -60,9 +84,7 @@ def _zip(path: Path, file: str) -> zipfile.ZipFile:
         raise InstrumentError("damaged_archive" if file.lower().endswith(".zip") else "damaged", file=file) from None
 
 
-def _open_members(
-    archive: zipfile.ZipFile, file: str, encoding: str | None, allowance: Allowance, level: int
-) -> Iterator[Opened]:
+def _open_members(archive: zipfile.ZipFile, file: str, allowance: Allowance, level: int) -> Iterator[Found]:
     if level >= _MOST_LEVELS:
         raise InstrumentError("nested_too_deep", file=file)
     members = wanted_members(archive)
@@ -81,7 +103,7 @@ def _open_members(
             except (InstrumentError, OSError) as error:
                 yield member_file, _refusal(error, member_file)
             else:
-                yield from _open(scratch, member_file, encoding, allowance, level + 1)
+                yield from _open(scratch, member_file, allowance, level + 1)
             holds_something = True
     if not holds_something:
         raise InstrumentError("empty_archive", file=file)

@@ -1,0 +1,87 @@
+"""Every sample, once marked, reads as it did; and marking it again changes nothing."""
+
+import shutil
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from audit.api.marking import mark_file
+from audit.api.surveys import run_audit
+from audit.core.wording import InputError
+from audit.settings import Settings
+
+pytestmark = pytest.mark.slow
+ROOT = Path(__file__).parents[2]
+OWN = ["tests/survey/clerks", "tests/survey/messy", "sample_data"]
+SHARED = [f"samples/{name}" for name in ("clerks", "messy", "reported", "surveys")]
+
+
+def audit_of(path):
+    return run_audit([path], Settings(), verdicts_only=True)
+
+
+def samples(folder, shared):
+    for file in sorted((ROOT / folder if folder in OWN else shared(folder)).glob("*.*")):
+        if file.suffix not in (".md", ".json", ".toml"):
+            try:
+                yield file, audit_of(file)
+            except InputError:
+                continue
+
+
+def readings(audit):
+    """The encoding of a text file is the one thing that its workbook has no note on."""
+    return [
+        (each.sheet, each.headings, each.layout, each.is_lost, each.warnings, notes)
+        for each in audit.sheets
+        for notes in [[note for note in each.notes if note.key != "reading.encoding"]]
+    ]
+
+
+def assert_reads_alike(audit, original, name):
+    pd.testing.assert_frame_equal(audit.results, original.results, check_exact=True, obj=name)
+    problems = (each.problems("zh").drop(columns="file") for each in (audit, original))
+    pd.testing.assert_frame_equal(*problems, obj=name)
+    assert readings(audit) == readings(original), name
+
+
+def parts(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.mark.parametrize("folder", OWN + SHARED)
+def test_a_marked_sample_reads_as_the_original(folder, shared, tmp_path):
+    seen = 0
+    for file, original in samples(folder, shared):
+        before = file.read_bytes()
+        once = mark_file(tmp_path / "once", file, original, "zh")
+        assert file.read_bytes() == before
+        assert_reads_alike(returned := audit_of(once), original, file.name)
+        twice = mark_file(tmp_path / "twice", once, returned, "zh")
+        if once.suffix == ".xlsx":
+            assert parts(twice) == parts(once), file.name
+            book = openpyxl.load_workbook(once)
+            assert book.sheetnames[-1] == "核对清单"
+            comments = [cell.comment.text for each in book for row in each for cell in row if cell.comment]
+            problems = original.problems("zh").query("severity != 'note' and code != 'not_read'")
+            assert all(" ".join(each.split()) in "".join(comments) for each in problems["message"]), file.name
+        else:
+            assert_reads_alike(audit_of(twice), original, file.name)
+        seen += 1
+    assert seen
+
+
+@pytest.mark.parametrize("folder", OWN + SHARED)
+def test_an_extract_of_a_sample_has_its_townships_results(folder, shared, tmp_path):
+    for file, original in samples(folder, shared):
+        townships = original.results.get("township", pd.Series()).dropna().unique()
+        for township in townships[[0, -1]] if len(townships) > 1 else ():
+            shutil.rmtree(tmp_path)
+            extract = audit_of(mark_file(tmp_path, file, original, "zh", township=township)).results
+            columns = ["well_id", "township", "source_row", "unit_energy"]
+            wanted = original.results.loc[original.results["township"] == township, columns]
+            assert extract[columns].to_csv(index=False) == wanted.to_csv(index=False), file.name
