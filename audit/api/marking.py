@@ -1,72 +1,87 @@
 """A township's file, or its part of one, marked to be sent back."""
 
-import shutil
 import tempfile
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from audit.core.files import replacing, safe_stem
+from audit.core.files import safe_stem
 from audit.core.table import Survey, texts
-from audit.core.wording import InputError, say
+from audit.core.wording import InputError, page_words, say
 from audit.programme.outcome import Audit
-from audit.report.sheets.marked import Extract, marked_name, write_marked
+from audit.report.sheets.marked import Extract, marked_content, marked_suffix, member_of
 from audit.settings import Settings
-from audit.survey.containers.opening import is_archive
 from audit.survey.extract import township_part
-from audit.survey.reader import read_spreadsheets
+from audit.survey.reader import read_kept_file
 
 
+@dataclass(frozen=True)
+class MarkedFile:
+    """`name` ends in .xlsx; or in .xlsm for a workbook with macros, and in .zip for an archive of marked workbooks."""
+
+    name: str
+    content: bytes
+
+
+@page_words()  # a township has no command line
 def mark_file(
-    folder: Path,
-    source: Path,
-    audit: Audit,
-    lang: str,
-    corrections: pd.DataFrame | None = None,
-    township: str = "",
-) -> Path:
-    """Writes the marked copy of `source`, one of the audit's files, into `folder`, and gives its path.
+    source: Path, audit: Audit, lang: str, corrections: pd.DataFrame | None = None, township: str | None = None
+) -> MarkedFile:
+    """A copy of `source`, which the audit knows by this path or by its bare name, with its doubtful cells marked.
 
-    With `township` it is an extract. That is read back, and refused unless its wells come out as they did in the whole.
+    `corrections` has `file`, `sheet`, `cell` and `message`; those that a register laid over the audit show without it.
+    With `township` the copy has only that township's wells. Raises `InputError` where no copy can be made.
     """
-    write = partial(
-        write_marked,
-        source=source,
-        problems=audit.problems(lang),
-        sheets=audit.sheets,
-        lang=lang,
-        corrections=corrections,
-        encoding=audit.settings.reading.encoding,
-    )
-    if not township:
-        write(out := folder / marked_name(source))
-        return out
-    whole = _as_written(source, audit.settings)
-    wanted = whole.tests[texts(whole.tests, "township") == township]
-    if not len(wanted):
-        raise InputError("marked.no_such_township", file=str(source), township=township)
-    name = say("marked.extract_name", lang, stem=source.stem, township=safe_stem(township))
-    out = folder / (name + (".zip" if is_archive(source) else ".xlsx"))
-    refusal = InputError("marked.cannot_extract", file=str(source), township=township)
-    with tempfile.TemporaryDirectory() as scratch:
-        trial = Path(scratch, safe_stem(source.parent.name), out.name)  # a folder's name may give the township
-        try:
-            write(trial, extract=Extract(township, partial(township_part, survey=whole, township=township)))
-        except InputError:
-            raise refusal from None
-        if _figures(_as_written(trial, audit.settings).tests) != _figures(wanted):
-            raise refusal
-        with replacing(out) as target:
-            shutil.copyfile(trial, target)
-    return out
+    if not any(member_of(source, sheet.file) is not None for sheet in audit.sheets):
+        raise InputError("marked.not_in_survey", file=source.name)
+    problems, encoding = audit.problems(lang), audit.settings.reading.encoding
+    mark = partial(marked_content, source, problems, audit.sheets, lang, corrections, encoding=encoding)
+    if township:
+        written = _as_written(source, audit.settings)
+        townships = _townships(written, source, audit)
+        if not (is_wanted := townships == township).any():
+            raise InputError("marked.no_such_township", file=source.name, township=township)
+        if not is_wanted.all():
+            placed = replace(written, tests=written.tests.assign(township=townships))
+            content = mark(extract=Extract(township, partial(township_part, survey=placed, township=township)))
+            stem = say("marked.extract_name", lang, stem=source.stem, township=safe_stem(township))
+            extract = MarkedFile(stem + marked_suffix(content), content)
+            if not _reads_as(extract, written.tests[is_wanted], audit.settings):
+                raise InputError("marked.cannot_extract", file=source.name, township=township)
+            return extract
+    content = mark()
+    return MarkedFile(source.stem + marked_suffix(content), content)  # the stem may give a township or a village
 
 
 def _as_written(path: Path, settings: Settings) -> Survey:
-    """Each row by itself, with no register or bills joined to it."""
-    parts = read_spreadsheets([path], (), settings)
+    """Each row by itself, with no list of wells or bills joined to it."""
+    parts = read_kept_file(path, settings)
     frames = [part.tests.assign(sheet_index=index) for index, part in enumerate(parts)]
     return Survey(pd.concat(frames, ignore_index=True), [], [part.sheets[0] for part in parts])
+
+
+def _townships(written: Survey, source: Path, audit: Audit) -> pd.Series:
+    """Of each row, as the audit has it: a list of wells or a correction may have given it one."""
+
+    def places(survey: Survey | Audit) -> list[tuple]:
+        sheets = [(member_of(source, sheet.file), sheet.sheet) for sheet in survey.sheets]
+        rows = survey.tests.reindex(columns=["sheet_index", "source_row"]).itertuples(index=False)
+        return [(sheets[index], row) for index, row in rows]
+
+    audited: dict[tuple, str] = {}
+    for place, township in zip(places(audit), texts(audit.tests, "township"), strict=True):
+        # Tables side by side share their rows.
+        audited[place] = township if audited.get(place, township) == township else ""
+    own = zip(places(written), texts(written.tests, "township"), strict=True)
+    return pd.Series([audited.get(place) or township for place, township in own], dtype="str")
+
+
+def _reads_as(extract: MarkedFile, wanted: pd.DataFrame, settings: Settings) -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        (trial := Path(folder, extract.name)).write_bytes(extract.content)
+        return _figures(_as_written(trial, settings).tests) == _figures(wanted)
 
 
 def _figures(tests: pd.DataFrame) -> list[dict]:

@@ -38,7 +38,7 @@ def township_part(grid: Grid, survey: Survey, township: str) -> Grid | None:
 def _rows_kept(grid: Grid, test_rows: np.ndarray, is_wanted: np.ndarray, others: set[str]) -> np.ndarray:
     above = np.searchsorted(test_rows, grid.row_numbers, "right") - 1
     is_kept = is_wanted[above]
-    for position in np.flatnonzero(test_rows[above] != grid.row_numbers):
+    for position in np.flatnonzero(test_rows[above] != grid.row_numbers).tolist():
         row, before = list(filter(None, grid.row(position))), above[position]
         if before < 0:  # titles and headings, but not the banner over another's wells
             is_kept[position] = not (len(row) == 1 and any(row[0].endswith(name) for name in others))

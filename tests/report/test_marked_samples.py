@@ -1,6 +1,5 @@
 """Every sample, once marked, reads as it did; and marking it again changes nothing."""
 
-import shutil
 import zipfile
 from pathlib import Path
 
@@ -10,7 +9,9 @@ import pytest
 
 from audit.api.marking import mark_file
 from audit.api.surveys import run_audit
-from audit.core.wording import InputError
+from audit.core.files import write_file
+from audit.core.wording import InputError, page_words
+from audit.report.sheets.marking.comments import MOST_COMMENTS
 from audit.settings import Settings
 
 pytestmark = pytest.mark.slow
@@ -21,6 +22,11 @@ SHARED = [f"samples/{name}" for name in ("clerks", "messy", "reported", "surveys
 
 def audit_of(path):
     return run_audit([path], Settings(), verdicts_only=True)
+
+
+def saved(folder, marked):
+    write_file(folder / marked.name, marked.content)
+    return folder / marked.name
 
 
 def samples(folder, shared):
@@ -58,17 +64,20 @@ def test_a_marked_sample_reads_as_the_original(folder, shared, tmp_path):
     seen = 0
     for file, original in samples(folder, shared):
         before = file.read_bytes()
-        once = mark_file(tmp_path / "once", file, original, "zh")
+        once = saved(tmp_path / "once", mark_file(file, original, "zh"))
         assert file.read_bytes() == before
         assert_reads_alike(returned := audit_of(once), original, file.name)
-        twice = mark_file(tmp_path / "twice", once, returned, "zh")
+        twice = saved(tmp_path / "twice", mark_file(once, returned, "zh"))
         if once.suffix == ".xlsx":
             assert parts(twice) == parts(once), file.name
             book = openpyxl.load_workbook(once)
             assert book.sheetnames[-1] == "核对清单"
             comments = [cell.comment.text for each in book for row in each for cell in row if cell.comment]
-            problems = original.problems("zh").query("severity != 'note' and code != 'not_read'")
-            assert all(" ".join(each.split()) in "".join(comments) for each in problems["message"]), file.name
+            with page_words():
+                problems = original.problems("zh").query("severity != 'note' and code != 'not_read'")
+            told = set(problems["message"].str.split().str.join(" "))
+            assert told <= {" ".join(cell.value.split()) for cell in book["核对清单"]["G"] if cell.value}, file.name
+            assert len(comments) >= MOST_COMMENTS or all(each in "".join(comments) for each in told), file.name
         else:
             assert_reads_alike(audit_of(twice), original, file.name)
         seen += 1
@@ -80,8 +89,7 @@ def test_an_extract_of_a_sample_has_its_townships_results(folder, shared, tmp_pa
     for file, original in samples(folder, shared):
         townships = original.results.get("township", pd.Series()).dropna().unique()
         for township in townships[[0, -1]] if len(townships) > 1 else ():
-            shutil.rmtree(tmp_path)
-            extract = audit_of(mark_file(tmp_path, file, original, "zh", township=township)).results
+            extract = audit_of(saved(tmp_path, mark_file(file, original, "zh", township=township))).results
             columns = ["well_id", "township", "source_row", "unit_energy"]
             wanted = original.results.loc[original.results["township"] == township, columns]
             assert extract[columns].to_csv(index=False) == wanted.to_csv(index=False), file.name

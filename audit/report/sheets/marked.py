@@ -4,7 +4,6 @@ The marked file reads as the original did, so it can be corrected, handed in and
 """
 
 import io
-import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -14,17 +13,16 @@ from xml.parsers.expat import ExpatError
 
 import pandas as pd
 
-from audit.core.files import replacing
 from audit.core.table import SheetReading
 from audit.core.wording import InputError, say
 from audit.report.sheets.marking.comments import recomment
 from audit.report.sheets.marking.fills import refill
 from audit.report.sheets.marking.listing import put_list
 from audit.report.sheets.marking.marks import LEVELS, Mark, place_marks
-from audit.report.sheets.marking.package import Package, unused
+from audit.report.sheets.marking.package import WORKBOOK, Package, unused
 from audit.report.sheets.marking.rebuilt import rebuild, tab_names
 from audit.report.sheets.marking.styles import Styles
-from audit.survey.containers.opening import files_in, grids_of, is_archive
+from audit.survey.containers.opening import files_in, grids_of
 from audit.survey.containers.returned import Origin, as_handed_in, find_list
 from instruments.tables.grid import Grid
 
@@ -37,13 +35,19 @@ class Extract:
     cut: Callable[[Grid], Grid | None]
 
 
-def marked_name(source: Path) -> str:
-    """What to call the marked file. It keeps the stem, from which a township or a village may be read."""
-    return source.stem + (".zip" if is_archive(source) else _suffix(source.read_bytes()))
+def member_of(source: Path, file: str) -> str | None:
+    """The name inside `source` of a file that an audit speaks of: empty for `source` itself, and None for another.
+
+    >>> [member_of(Path("files", "a.zip"), file) for file in ("a.zip", "a.zip/east/b.csv", "b.csv")]
+    ['', 'east/b.csv', None]
+    """
+    for name in (str(source), source.name):
+        if file == name or file.startswith(f"{name}/"):
+            return file[len(name) + 1 :]
+    return None
 
 
-def write_marked(
-    out: Path,
+def marked_content(
     source: Path,
     problems: pd.DataFrame,
     sheets: Sequence[SheetReading],
@@ -52,20 +56,18 @@ def write_marked(
     *,
     encoding: str | None = None,
     extract: Extract | None = None,
-) -> None:
+) -> bytes:
     """A workbook, or for an archive a zip of them. Raises `InputError` if nothing in `source` can be read.
 
     `problems` and `sheets` are the whole survey's, and `corrections` has `file`, `sheet`, `cell` and `message`. In all
     of them a file goes by the path `source` or by its name alone. `encoding` is that of the settings.
     """
-    if out.exists() and out.samefile(source):
-        raise InputError("marked.is_the_source", file=str(out))
     marks = _marks_by_member(source, problems, sheets, corrections)
     made: dict[str, bytes] = {}
     copied: dict[str, bytes] = {}
     refusals = []
-    for file, path in files_in(source):
-        member = file.removeprefix(str(source)).lstrip("/")
+    for file, path in files_in(source, source.name):
+        member = member_of(source, file) or ""
         grids = path if isinstance(path, InputError) else grids_of(path, file, encoding)
         if isinstance(grids, InputError):
             refusals.append(grids)
@@ -73,36 +75,36 @@ def write_marked(
                 copied[member] = path.read_bytes()
         elif isinstance(path, Path) and (content := _marked(path, grids, marks[member], lang, extract)):
             made[member] = content
+    if not made and extract:
+        raise InputError("marked.cannot_extract", file=source.name, township=extract.township)
     if not made:
-        raise refusals[0] if refusals else InputError("reading.empty_file", file=str(source))
-    with replacing(out) as scratch:
-        if "" in made:
-            scratch.write_bytes(made[""])
-        else:
-            _write_archive(scratch, made, copied, [] if extract else refusals, lang)
+        raise refusals[0] if refusals else InputError("reading.empty_file", file=source.name)
+    return made.get("") or _archive(made, copied, [] if extract else refusals, lang)
 
 
 def _marks_by_member(
     source: Path, problems: pd.DataFrame, sheets: Sequence[SheetReading], corrections: pd.DataFrame | None
 ) -> dict[str, list[Mark]]:
     """By the name in the archive, which is empty for a file by itself."""
-    named = re.compile(rf"(?:{re.escape(str(source))}|{re.escape(source.name)})(?:/(.*))?", re.DOTALL)
 
     def own(table: pd.DataFrame) -> Iterator[tuple[str, dict]]:
-        members = {file: found[1] or "" for file in table["file"].unique() if (found := named.fullmatch(file))}
+        members = {file: name for file in table["file"].unique() if (name := member_of(source, file)) is not None}
         rows = table[table["file"].isin(members)].astype(object)
         return ((members[row["file"]], row) for row in rows.where(rows.notna(), "").to_dict("records"))
 
-    across = {(sheet.file, sheet.sheet) for sheet in sheets if sheet.across}
-    marks = defaultdict(list)
+    across = {(member_of(source, sheet.file), sheet.sheet) for sheet in sheets if sheet.across}
+    marks, told_cells = defaultdict(list), set()
+    for member, row in own(corrections) if corrections is not None and len(corrections) else ():
+        told = {name: str(row.get(name, "")) for name in ("message", "sheet", "cell", "well_id", "heading")}
+        marks[member].append(Mark("corrected", line=0, across=False, **told))
+        told_cells.add((member, row["sheet"], row["cell"]))
     for member, row in own(problems):
-        line, is_across = int(row["source_row"] or 0), (row["file"], row["sheet"]) in across
-        told = {name: row[name] for name in ("message", "sheet", "cell", "well_id", "heading", "code")}
-        marks[member].append(Mark(row["severity"], line=line, across=is_across, **told))
-    if corrections is not None and len(corrections):
-        for member, row in own(corrections):
-            told = {name: row.get(name, "") for name in ("message", "sheet", "cell", "well_id", "heading")}
-            marks[member].append(Mark("corrected", **told))
+        # A register tells of each correction in a note.
+        level = "corrected" if row["code"] == "corrected" else row["severity"]
+        if level != "corrected" or (member, row["sheet"], row["cell"]) not in told_cells:
+            told = {name: row[name] for name in ("message", "sheet", "cell", "well_id", "heading", "code")}
+            line, is_across = int(row["source_row"] or 0), (member, row["sheet"]) in across
+            marks[member].append(Mark(level, line=line, across=is_across, **told))
     for each in marks.values():
         each[:] = sorted(dict.fromkeys(each), key=lambda mark: LEVELS.index(mark.level))
     return marks
@@ -143,23 +145,20 @@ def _with_marks(
     return content.getvalue()
 
 
-def _suffix(content: bytes) -> str:
+def marked_suffix(content: bytes) -> str:
     """Excel opens a workbook with macros only under its own suffix."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return ".xlsm" if b"sheet.macroEnabled.main" in archive.read("[Content_Types].xml") else ".xlsx"
-    except (zipfile.BadZipFile, KeyError):
-        return ".xlsx"
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if WORKBOOK not in archive.namelist():
+            return ".zip"
+        return ".xlsm" if b"sheet.macroEnabled.main" in archive.read("[Content_Types].xml") else ".xlsx"
 
 
-def _write_archive(
-    path: Path, made: dict[str, bytes], copied: dict[str, bytes], refusals: list[InputError], lang: str
-) -> None:
-    """Members keep their folders, which may name their township. Those that cannot be read go back as they came."""
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+def _archive(made: dict[str, bytes], copied: dict[str, bytes], refusals: list[InputError], lang: str) -> bytes:
+    """Members keep their folders, which may name their township. A log names those that cannot be read."""
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for member, content in (copied | made).items():
             inside = PurePosixPath(*(part.replace(":", "_") for part in member.split("/") if part.strip(".")))
-            stem, suffix = str(inside.with_suffix("")), _suffix(content) if member in made else inside.suffix
+            stem, suffix = str(inside.with_suffix("")), marked_suffix(content) if member in made else inside.suffix
             name = stem + suffix
             if name.casefold() in map(str.casefold, archive.namelist()):
                 name = unused(stem.replace("{", "{{").replace("}", "}}") + " ({})" + suffix, archive.namelist())
@@ -167,3 +166,4 @@ def _write_archive(
         if refusals:  # Notepad opens a log, which unlike a txt file is not taken for a survey when it comes back
             lines = "".join(f"{each.message.text(lang)}\r\n" for each in refusals)
             archive.writestr(f"{say('kinds.not_read', lang)}.log", lines.encode("utf-8-sig"))
+    return packed.getvalue()

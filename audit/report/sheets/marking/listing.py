@@ -125,5 +125,5 @@ class _Listing:
         if self.links:
             yield from ("<hyperlinks>", *self.links, "</hyperlinks>")
         yield '<pageSetup paperSize="9" orientation="landscape" fitToHeight="0"/>'
-        yield f'<ignoredErrors><ignoredError sqref="A1:{_LAST}{len(self.rows)}" numberStoredAsText="1"/></ignoredErrors>'
-        yield "</worksheet>"
+        yield f'<ignoredErrors><ignoredError sqref="A1:{_LAST}{len(self.rows)}" numberStoredAsText="1"/>'
+        yield "</ignoredErrors></worksheet>"

@@ -76,7 +76,7 @@ def _line(mark: Mark, grid: Grid) -> Iterator[Place]:
 
 def _corners(grid: Grid) -> dict[Place, Place]:
     """For each cell that a merged one covers, the corner that holds the value."""
-    corners = {}
+    corners: dict[Place, Place] = {}
     for rows, columns in grid.spans():
         places = [(int(grid.row_numbers[row]), int(grid.column_numbers[column])) for row in rows for column in columns]
         corners |= dict.fromkeys(places[1:], places[0])
