@@ -10,6 +10,7 @@ from audit.core.resources import TEMPLATES
 from audit.core.tomlfile import Strict, read_toml, validate
 from audit.core.wording import InputError, Message
 from audit.settings.core import Defaults, Factors, Prices, Standard
+from audit.settings.organisation import Organisation
 from audit.settings.priors import Priors
 from audit.settings.reading import Reading
 from audit.settings.retrofit import Retrofit
@@ -26,6 +27,7 @@ class Settings(Strict):
     standard: str = "cn1980"
     target_efficiency_pct: float | None = Field(None, ge=10, le=90)
     standards: dict[str, Standard] = Field(default_factory=dict)
+    organisation: Organisation = Field(default_factory=Organisation)
     prices: Prices = Field(default_factory=Prices)
     defaults: Defaults = Field(default_factory=Defaults)
     factors: Factors = Field(default_factory=Factors)
