@@ -72,7 +72,7 @@ def squeezed(text):
 def lines_of(page):
     """From top to bottom, without the footer and stray bullets."""
     lines = map(squeezed, page.extract_text(extraction_mode="layout").splitlines())
-    return [line for line in lines if not re.fullmatch(r"(pumpaudit|\d+/\d+|[·•])*", line)]
+    return [line for line in lines if not re.fullmatch(r"([0-9A-F-]{14}|pumpaudit|\d+/\d+|[·•])*", line)]
 
 
 def test_wherever_pages_break_no_heading_is_stranded_and_no_signature_alone(engine, documents, lang):
@@ -87,13 +87,17 @@ def test_wherever_pages_break_no_heading_is_stranded_and_no_signature_alone(engi
             assert not any(page.images for page in pages), kind
             if "calculator" not in kind:
                 assert squeezed(say("report.assumptions", lang)) in texts[-1], (kind, pushed_mm)
-                assert squeezed(say("report.reviewer", lang)) in texts[-1][-1], (kind, pushed_mm)
+                assert squeezed(say("papers.checker", lang)) in texts[-1][-2], (kind, pushed_mm)
 
 
 def test_a_long_report_on_a_well_is_set_closer_to_fit_one_sheet(engine, documents):
     document = documents["longest well"].replace("<h1>", '<div style="height: 15mm"></div><h1>', 1)
     assert len(printed(engine, document.replace("one-sheet", ""))) == 3
     assert len(printed(engine, document)) == 2
+
+
+def test_a_logged_test_fits_one_sheet_too(engine, documents):
+    assert len(printed(engine, documents["field test"])) == 2
 
 
 def test_quotation_marks_are_wide_only_in_chinese(engine, documents, lang):

@@ -29,14 +29,16 @@ def traced_seconds(analyses: Sequence[Analysis]) -> float:
     return max([1, *(series.seconds[-1] for analysis in analyses for series in analysis.traces.values())])
 
 
-def traces_chart(analyses: Sequence[Analysis], lang: str, width_mm: float = 178) -> Markup:
+def traces_chart(analyses: Sequence[Analysis], lang: str, width_mm: float = 178, abreast: bool = False) -> Markup:
+    """One above another, or `abreast` where height is short."""
     names = list(dict.fromkeys(name for analysis in analyses for name in analysis.traces))[:4]
     if not names:
         return Markup()
     span_s = traced_seconds(analyses)
     unit, per = ("h", 3600) if span_s > 4 * 3600 else ("min", 60) if span_s > 180 else ("s", 1)
-    with style.figure(12 + 21 * len(names), width_mm) as figure:
-        stack = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+    rows = 1 if abreast else len(names)
+    with style.figure(12 + 21 * rows, width_mm) as figure:
+        stack = figure.subplots(rows, len(names) // rows, sharex=True, squeeze=False).ravel()
         for axes, name in zip(stack, names, strict=True):
             for number, analysis in enumerate(analyses):
                 if name in analysis.traces:
@@ -63,9 +65,11 @@ def traces_chart(analyses: Sequence[Analysis], lang: str, width_mm: float = 178)
         # The page finds the time under the pointer from this area's width.
         stack[0].set_xlim(0, span_s / per)
         stack[0].patch.set_gid("plot-area")
-        stack[-1].set_xlabel(
-            say("field.time_axis", lang, origin=f"{analyses[0].log.origin:%Y-%m-%d %H:%M:%S}", unit=unit)
-        )
+        time_axis = say("field.time_axis", lang, origin=f"{analyses[0].log.origin:%Y-%m-%d %H:%M:%S}", unit=unit)
+        if abreast:
+            figure.supxlabel(time_axis, fontsize=8.5)
+        else:
+            stack[-1].set_xlabel(time_axis)
         if len(analyses) > 1:
             figure.legend(*stack[0].get_legend_handles_labels(), loc="outside upper right", ncols=8)
         return style.svg(figure, say("field.traces", lang))

@@ -1,10 +1,11 @@
-"""One look for every chart, and figures as inline SVG for reports and the page."""
+"""One look for every chart, and figures as inline SVG for reports and the page, or as PNG for Word."""
 
+import base64
 import io
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -18,6 +19,9 @@ from matplotlib.rcsetup import cycler
 
 INK, GREY, BLUE, GREEN, RED, AMBER = "#1c2733", "#66727f", "#1f5f99", "#1b7043", "#b3261e", "#a86400"
 SERIES = (BLUE, RED, GREEN, AMBER, "#6b4c9a", GREY)
+_PNG_DPI = 200
+
+Picture = Callable[[Figure, str], Markup]  # `svg` or `png`
 
 # matplotlib's style is global, and the page draws from several threads.
 _drawing = threading.RLock()
@@ -48,16 +52,15 @@ def _style() -> dict[Any, Any]:
 @contextmanager
 def figure(height_mm: float = 70, width_mm: float = 178) -> Iterator[Figure]:
     """A figure in the house style, as wide as a report's text. Draw it and call `svg` inside the block."""
-    with _drawing, matplotlib.rc_context(_style()):
+    with _drawing, matplotlib.rc_context(_style()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure(figsize=(width_mm / 25.4, height_mm / 25.4), layout="constrained")
 
 
 def svg(chart: Figure, label: str) -> Markup:
     """The figure as an element that fills its container's width. `label` is what a screen reader says."""
     buffer = io.StringIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        chart.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    chart.savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     drawing = buffer.getvalue()
     view_box = re.findall(r'viewBox="[^"]*"', drawing)[0]
     body = drawing[drawing.index(">", drawing.index("<svg")) + 1 :]
@@ -69,3 +72,10 @@ def svg(chart: Figure, label: str) -> Markup:
         '<svg class="chart" xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
         f'{view_box} stroke-linejoin="round" role="img" aria-label="{escape(label)}">{body}'
     )
+
+
+def png(chart: Figure, label: str) -> Markup:
+    buffer = io.BytesIO()
+    chart.savefig(buffer, format="png", dpi=_PNG_DPI, metadata={"Software": None})
+    content = base64.b64encode(buffer.getvalue()).decode()
+    return Markup('<img src="data:image/png;base64,{}" alt="{}">').format(content, label)

@@ -4,12 +4,14 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from audit.core.table import numbers, texts
+from audit.core.progress import silent
+from audit.core.table import texts
 from audit.core.wording import say
 from audit.programme.choice import frontier
 from audit.programme.funding import fundable, market
 from audit.programme.outcome import Audit
-from audit.report.charts import style
+from audit.report.charts import style, well_map
+from audit.report.maps import points
 from audit.report.words import basis, formats
 from audit.verdict import savings
 
@@ -17,7 +19,7 @@ MOST_TOWNSHIPS = 20
 _MOST_DOTS = 3000
 
 
-def spread(audit: Audit, lang: str) -> Markup:
+def spread(audit: Audit, lang: str, picture: style.Picture = style.svg) -> Markup:
     results = audit.results
     by_source = {
         source: (values, limit)
@@ -47,14 +49,14 @@ def spread(audit: Audit, lang: str) -> Markup:
             )
             axes.locator_params(axis="y", integer=True)
             axes.legend()
-        return style.svg(figure, say("report.spread", lang))
+        return picture(figure, say("report.spread", lang))
 
 
 def township_totals(audit: Audit) -> pd.DataFrame:
     return audit.totals[audit.totals["level"] == "township"]
 
 
-def townships(audit: Audit, lang: str) -> Markup:
+def townships(audit: Audit, lang: str, picture: style.Picture = style.svg) -> Markup:
     table = township_totals(audit).query("wells_counted > 0").head(MOST_TOWNSHIPS)
     if len(table) < 2:
         return Markup()
@@ -68,10 +70,10 @@ def townships(audit: Audit, lang: str) -> Markup:
             axes.grid(False)
         pair[0].set_yticks(range(len(table)), names)
         pair[0].invert_yaxis()
-        return style.svg(figure, say("report.townships", lang))
+        return picture(figure, say("report.townships", lang))
 
 
-def budget_curve(audit: Audit, lang: str) -> Markup:
+def budget_curve(audit: Audit, lang: str, picture: style.Picture = style.svg) -> Markup:
     if not audit.adviser:
         return Markup()
     offered, money = fundable(audit.adviser), basis.currency(audit.settings, lang)
@@ -88,32 +90,26 @@ def budget_curve(audit: Audit, lang: str) -> Markup:
         axes.set_ylabel(formats.unit("package_saving_money", lang, money))
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:,.0f}")
-        return style.svg(figure, say("report.curve", lang))
+        return picture(figure, say("report.curve", lang))
 
 
-def positions(audit: Audit, lang: str) -> Markup:
-    """The wells by their coordinates; an even sample of them where there are many."""
-    east, north = (numbers(audit.results, name) for name in ("longitude", "latitude"))
-    rows = np.flatnonzero((np.abs(east) <= 180) & (np.abs(north) < 89) & (east != 0))
-    if not len(rows):
+def positions(audit: Audit, lang: str, picture: style.Picture = style.svg) -> Markup:
+    """The map, with each well once. Where there are many, an even sample of them."""
+    if not points.has_points(audit):
         return Markup()
-    shown = rows[:: -(-len(rows) // _MOST_DOTS)]
-    verdicts = np.asarray(audit.results["verdict"].array[shown])
-    marks = {
-        "untested": (".", style.GREY),
-        "invalid": ("s", style.AMBER),
-        "pass": ("o", style.GREEN),
-        "fail": ("x", style.RED),
-    }
-    with style.figure(90) as figure:
+    every = points.well_points(audit)
+    # One well that is far off would shrink the county to a dot.
+    near = every.without_far_off()
+    if not len(near):
+        return Markup()
+    wells = pd.concat(near.sample(_MOST_DOTS).tables(silent))
+    title = say("report.positions", lang, shown=len(wells), count=len(every))
+    if len(near) < len(every):
+        title += " · " + say("papers.map_left_out", lang, count=len(every) - len(near))
+    with style.figure(115) as figure:
         axes = figure.subplots()
-        for verdict, (marker, colour) in marks.items():
-            if len(own := shown[verdicts == verdict]):
-                axes.plot(
-                    east[own], north[own], marker, color=colour, markersize=4, label=say(f"choices.{verdict}", lang)
-                )
-        axes.set(xlabel=formats.heading("longitude", lang), ylabel=formats.heading("latitude", lang))
-        axes.set_aspect(1 / np.cos(np.radians(np.median(north[rows]))), "datalim")
-        title = say("report.positions", lang, shown=len(shown), count=len(rows))
-        figure.legend(loc="outside upper right", ncols=4, title=title)
-        return style.svg(figure, title)
+        well_map.draw_dots(axes, wells, lang)
+        figure.legend(loc="outside upper right", ncols=5, title=title)
+        well_map.frame(figure, axes, wells, lang)
+        well_map.name_townships(axes, wells)
+        return picture(figure, title)

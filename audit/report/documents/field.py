@@ -48,7 +48,7 @@ def field_section(analyses: Sequence[Analysis], lang: str, whole_station: bool) 
         lang,
         analysis=first,
         whole_station=whole_station,
-        traces=traces_chart(analyses, lang),
+        traces=traces_chart(analyses, lang, abreast=not whole_station),
         sources=sources[:_MOST_SOURCES],
         source_count=len(sources),
         by_hand=[(each, each.result()) for each in rig.hand if each.pump in pumps][:_MOST_SOURCES],

@@ -12,7 +12,7 @@ from audit.core.table import CHOICE_COLUMNS, COLUMNS, PLACE_COLUMNS, texts
 from audit.core.wording import say
 from audit.diagnosis import losses
 from audit.programme.outcome import Audit
-from audit.report.documents.html import render
+from audit.report.documents.paper import render_paper
 from audit.report.documents.working import working
 from audit.report.words import basis, formats
 from audit.report.words.advice import Advice
@@ -82,7 +82,7 @@ class Reports:
         ]
         if context["diagnosis"] and context["diagnosis"]["options"]:
             context["assumptions"] += basis.retrofit_lines(self.audit, self.lang)
-        return render("report/well.html", self.lang, **context)
+        return render_paper("report/well.html", self.lang, self.settings.organisation, **context)
 
     def station(self, position: int) -> str:
         station, results = self.audit.stations.iloc[position].to_dict(), self.audit.results
@@ -100,7 +100,7 @@ class Reports:
         }
         codes = basis.code_counts(results["assumptions"].iloc[rows])
         context["assumptions"] += [basis.assumption(code, self.audit, self.lang) for code in codes]
-        return render("report/station.html", self.lang, **context)
+        return render_paper("report/station.html", self.lang, self.settings.organisation, **context)
 
     def _sheet_indexes(self, rows: list[int]) -> list[int]:
         return [self._results[row]["sheet_index"] for row in rows]

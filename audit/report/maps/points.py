@@ -41,6 +41,16 @@ class Points:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def without_far_off(self) -> "Points":
+        return self._part(self.doubts != _POSITIONS.index("far_off"))
+
+    def sample(self, most: int) -> "Points":
+        """Evenly through the ranking."""
+        return self._part(np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int))
+
+    def _part(self, which: np.ndarray) -> "Points":
+        return Points(self.audit, self.rows[which], self.position_rows[which], self.doubts[which])
+
     def tables(self, progress: Progress) -> Iterator[pd.DataFrame]:
         """A few thousand at a time, so that a large survey is never held as text."""
         results = self.audit.results
