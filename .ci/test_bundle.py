@@ -84,6 +84,8 @@ def test_the_demo_prints_its_reports(pumpaudit, documents):
     reports = list(documents.glob("pumpaudit-demo/wells/*.pdf"))
     assert ("虚构" in said, len(reports)) == (True, 20)
     assert "示例县" in text_of(documents / "pumpaudit-demo" / "summary.pdf")
+    with zipfile.ZipFile(documents / "pumpaudit-demo" / "summary.docx") as word:
+        assert "示例县" in word.read("word/document.xml").decode()
     assert "装置效率" in text_of(reports[0])
     assert openpyxl.load_workbook(documents / "pumpaudit-demo" / "priority.xlsx").sheetnames
 

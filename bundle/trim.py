@@ -7,11 +7,13 @@ _STANDARD_MODULES = ("ensurepip", "idlelib", "lib2to3", "pydoc_data", "test", "t
 _LIBRARY_MODULES = (
     *(f"scipy.{name}" for name in ("cluster", "datasets", "fftpack", "io", "ndimage", "odr", "signal", "stats")),
     *("numpy.distutils", "pyarrow.parquet"),
+    *(f"lxml.{name}" for name in ("builder", "html", "includes", "isoschematron", "objectify", "sax")),
 )
 UNUSED_MODULES = (*_STANDARD_MODULES, *_LIBRARY_MODULES)
 _LIBRARY_FILES = (
     *(f"pyarrow/*{part}*" for part in ("flight", "substrait", "dataset", "parquet", "s3")),
     *("pyarrow/include", "pyarrow/includes", "pyarrow/src", "numpy/_core/include", "numpy/_core/lib"),
+    *("lxml/builder.*", "lxml/objectify.*", "lxml/sax.*", "lxml/*.h", "docx/templates/default-docx-template"),
     *("PIL/_avif.*", "matplotlib/mpl-data/sample_data", "pylopdf_fonts_zh_cn/NotoSerifSC-Regular.otf"),
     *("*.data", "*.dist-info/RECORD", "*.dist-info/WHEEL", "*.dist-info/sboms"),
 )

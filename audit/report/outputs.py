@@ -29,6 +29,7 @@ _TOP_FILES = (
     "screening.xlsx",
     "measure-first.xlsx",
     "summary.pdf",
+    "summary.docx",
     "wells.geojson",
     "wells.kml",
 )
@@ -87,7 +88,7 @@ def _write_documents(
     progress: Progress,
     parallel: bool,
 ) -> None:
-    from audit.report.documents import summary
+    from audit.report.documents import summary, word
     from audit.report.printing import pdf
     from audit.report.sheets import forms, workbook, xlsx
 
@@ -103,6 +104,7 @@ def _write_documents(
     folder.write(
         f"summary{pdf.document_suffix()}", next(pdf.convert_all([summary.summary_html(audit, problems, lang)]))
     )
+    folder.write("summary.docx", word.summary_docx(audit, problems, lang))
     wells, stations = _chosen(audit, reports)
     taken = {kind: folder.foreign_stems(kind) for kind in ("wells", "stations")}
     for name, content in printed_reports(audit, problems, wells, stations, lang, taken, progress, parallel):
