@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from typing import TypeAlias
 
 from docx.document import Document
 from docx.enum.text import WD_ALIGN_PARAGRAPH
@@ -15,7 +16,7 @@ from lxml import etree
 
 from audit.report.printing.word_styles import COLOURS, TEXT_WIDTH_MM, blank_document, element
 
-Node = etree._Element
+Node: TypeAlias = etree._Element
 Piece = tuple[str, frozenset[str]]  # text, and the classes that apply to it
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
