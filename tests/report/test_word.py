@@ -47,7 +47,7 @@ def test_headings_tables_and_pictures_are_words_own(county):
 
 
 def test_users_text_stays_text(audit_of):
-    names = ["<w:br/>&amp;", "</td><p>{0}", "a\x01b\x0bc\uffffd", "$x^$"]
+    names = ["<w:br/>&amp;", "</td><p>{0}", "a\x0cb\x0bc\uffffd", "$x^$"]
     wells = [
         {"well_id": name, "township": name, "flow_m3h": 40 + at, "longitude": 115 + at / 50, "latitude": 37}
         for at, name in enumerate(names)

@@ -54,8 +54,7 @@ def _add_blocks(document: Document, parent: Node) -> None:
         elif node.tag == "table":
             _add_table(document, node)
         elif node.tag == "img":
-            content = io.BytesIO(base64.b64decode(node.get("src").partition(",")[2]))
-            document.add_picture(content, Mm(TEXT_WIDTH_MM))._inline.docPr.set("descr", node.get("alt"))
+            _add_picture(document, node)
         else:
             raise NotImplementedError(f"<{node.tag}> would be missing from the Word file")
 
@@ -65,6 +64,13 @@ def _add_paragraph(document: Document, node: Node) -> None:
     if "notice" in _classes(node):
         paragraph.paragraph_format.element.get_or_add_pPr().append(element("shd", val="clear", fill=_NOTICE_FILL))
     _write(paragraph, node)
+
+
+def _add_picture(document: Document, node: Node) -> None:
+    content = io.BytesIO(base64.b64decode(node.get("src").partition(",")[2]))
+    picture = document.add_picture(content, Mm(TEXT_WIDTH_MM))._inline
+    picture.docPr.set("descr", node.get("alt"))
+    picture.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice pushes it into the margin
 
 
 def _add_table(document: Document, node: Node) -> None:
