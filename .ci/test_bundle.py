@@ -79,6 +79,10 @@ def pumpaudit(wine, program, documents):
     return run
 
 
+def test_the_zip_is_within_its_limit():
+    assert ARCHIVE.stat().st_size < 150e6
+
+
 def test_the_demo_prints_its_reports(pumpaudit, documents):
     said = pumpaudit("demo").stderr.decode("gbk")
     reports = list(documents.glob("pumpaudit-demo/wells/*.pdf"))
