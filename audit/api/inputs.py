@@ -1,9 +1,11 @@
 """Whatever files a user gives, as one survey."""
 
+from audit.archive.unpacking import begins_with
 from audit.core.failures import input_error
 from audit.core.progress import Progress, silent
 from audit.core.table import Survey
 from audit.core.wording import InputError, Message
+from audit.fieldtest.parcel import DAY_MANIFEST
 from audit.settings import Settings
 from audit.survey.containers.files import Paths, list_files
 from audit.survey.reader import Mappings, combine, lost, read_spreadsheets
@@ -24,7 +26,10 @@ def read_parts(paths: Paths, mappings: Mappings, settings: Settings, progress: P
     """A survey for each table and each test. A file that cannot be read stops none of the others."""
     files = list_files(paths)
     tests = [path for path in files if is_test_file(path) or path.suffix.lower() == ".toml"]
-    parts = read_spreadsheets([path for path in files if path not in tests], mappings, settings, progress)
+    days = [path for path in files if begins_with(path, DAY_MANIFEST)]
+    parts = read_spreadsheets([path for path in files if path not in (*tests, *days)], mappings, settings, progress)
+    # Reports read a test's photographs long after this, so a day's file needs a lasting folder, as a register has.
+    parts += [lost(str(path), InputError("parcel.for_a_register", file=str(path))) for path in days]
     for done, path in enumerate(tests):
         from audit.fieldtest.result import analyse_file, as_surveys  # with SciPy, which a plain survey does not need
 

@@ -1,6 +1,8 @@
-"""The technician's views of a test: the list, the log with its checks, readings by hand, the window, the report."""
+"""The technician's views of a test: the log with its checks, readings by hand, the window, the report."""
 
+import contextlib
 import datetime
+from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -13,14 +15,18 @@ from audit.report.charts import field_charts
 from audit.report.documents.well import Reports
 from audit.report.words.checklist import checklists
 from audit.report.words.readings import outcome_line, reading_row
-from audit.web import entries, forms, recordings, setup
+from audit.web import days, entries, forms, recordings, setup
+from audit.web.amending import in_turn, seen_mark
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.drafts import Draft
 from audit.web.site import lang, page, site
+from instruments.errors import InstrumentError
 from instruments.profile import DETAILS
 
 views = Blueprint("tests", __name__, url_prefix="/tests")
-views.add_url_rule("/new", view_func=setup.setup, methods=["GET", "POST"])
+views.add_url_rule("/", view_func=days.index)
+views.add_url_rule("/", view_func=days.pack, methods=["POST"])
+views.add_url_rule("/new", view_func=in_turn(setup.setup), methods=["GET", "POST"])
 views.add_url_rule("/preview", view_func=setup.preview, methods=["POST"])
 views.add_url_rule("/try/<int:at>", view_func=setup.try_connection, methods=["POST"])
 # What can be typed beside the log: the field, with its method and that method's input.
@@ -31,16 +37,12 @@ _READINGS = {
 }
 
 
-@views.get("/")
-def index() -> ResponseReturnValue:
-    workspace = site().workspace
-    names = workspace.names("tests")
-    return page(
-        "tests",
-        names=names,
-        interrupted={name for name in names if recordings.was_interrupted(workspace.path("tests", name))},
-        rigs=[each for each in workspace.names("rigs") if each.endswith(".toml")],
-    )
+@views.url_defaults
+def _note_what_is_seen(endpoint: str, values: dict[str, Any]) -> None:
+    """A link to a test's details says which state it was drawn from, and the form carries that until it is saved."""
+    if endpoint == "tests.setup" and "test" in values:
+        with contextlib.suppress(InputError, InstrumentError):
+            values["seen"] = seen_mark(recordings.stored_rig(site().workspace.path("tests", values["test"])))
 
 
 def _tested(name: str) -> Tested | None:
@@ -89,6 +91,7 @@ def _test_page(name: str, refusal: InputError | None = None) -> ResponseReturnVa
 
 
 @views.post("/<name>/reading")
+@in_turn
 def add_reading(name: str) -> ResponseReturnValue:
     """Of a tape or a gauge, at the time given or else now."""
     workspace, form = site().workspace, entries.plain(request.form)
@@ -111,6 +114,7 @@ def add_reading(name: str) -> ResponseReturnValue:
 
 
 @views.post("/<name>/<any(stop, resume, window):action>")
+@in_turn
 def change(name: str, action: str) -> ResponseReturnValue:
     path, recording = site().workspace.existing("tests", name), site().recordings.get(name)
     if action == "stop" and recording:

@@ -4,12 +4,15 @@ import threading
 import time
 from pathlib import Path
 
+from flask import request
+
 from audit.core.tomlfile import toml_text
 from audit.core.wording import InputError, Message
 from audit.fieldtest import result
 from audit.fieldtest.history import as_amendment
 from audit.fieldtest.recorder import Recorder
 from audit.fieldtest.rig import Rig, load_rig
+from audit.web.amending import require_unchanged
 from audit.web.jobs import failure_message
 from audit.web.site import site
 from instruments.connection import Setup
@@ -74,8 +77,9 @@ def stored_rig(path: Path) -> Rig:
 
 
 def amend(path: Path, rig: Rig) -> None:
+    require_unchanged(stored := stored_rig(path), request.args.get("seen"))
     if path.suffix == ".toml":
-        site().workspace.save(path, toml_text(as_amendment(load_rig(path), rig).tables(path.parent)))
+        site().workspace.save(path, toml_text(as_amendment(stored, rig).tables(path.parent)))
         return
     recording = running(path.name)
     if recording and _connections(rig) != _connections(recording.recorder.rig):

@@ -256,7 +256,7 @@ def test_a_meters_own_profile_travels_inside_the_test(store, tmp_path):
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        (lambda members: members.update({dayfile.MANIFEST: '{"format_version": 2}'}), "Upgrade pumpaudit"),
+        (lambda members: members.update({"pumpaudit-tests.json": '{"format_version": 2}'}), "Upgrade pumpaudit"),
         (lambda members: members.update({"tests/../../out.txt": "x"}), "which no day's file should"),
         (lambda members: members.pop("tests/2/0311.sqlite"), "damaged or cut short"),
         (lambda members: members.update({"tests/2/0311.sqlite": members["tests/2/0311.sqlite"][:9000]}), "^0311"),
@@ -266,6 +266,24 @@ def test_an_unsound_days_file_adds_nothing(logged, packed, sheet, store, tmp_pat
     with pytest.raises(InputError, match=said):
         add_tests(store, edited(packed(sheet(PLAIN, "W1.toml"), logged), change), may_read=None)
     assert (list(store.iterdir()), list(tmp_path.rglob("out.txt"))) == ([], [])
+
+
+def test_the_command_packs_and_a_survey_says_what_to_do_with_it(logged, pumpaudit, rows_of, tmp_path):
+    day, out = tmp_path / "day.zip", ("--out", tmp_path / "out", "--csv-only", "--verdicts-only", "--lang", "en")
+    assert "Tests: 2" in pumpaudit("pack", logged, RELEASED / "with-logger/rig.toml", "--out", day, "--lang", "en").out
+    refused = pumpaudit("survey", day, *out)
+    assert (refused.status, "unzip it and give the folder" in refused.err) == (2, True)
+    shutil.unpack_archive(day, tmp_path / "unzipped")
+    assert pumpaudit("survey", tmp_path / "unzipped", *out).status == 0
+    assert [row["well_id"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["0311", "S1-1"]
+
+
+def test_packing_overwrites_no_other_file_and_takes_only_tests(logged, pumpaudit, sheet, tmp_path):
+    before = logged.read_bytes()
+    assert (pumpaudit("pack", logged, "--out", logged).status, logged.read_bytes()) == (2, before)
+    for other in (sheet([["井号"]]), RELEASED / "workspace" / "rigs" / "van.toml", tmp_path / "absent.toml", tmp_path):
+        assert pumpaudit("pack", other, "--out", tmp_path / "day.zip").status == 2
+    assert not (tmp_path / "day.zip").exists()
 
 
 def test_a_days_file_that_is_cut_short_says_so(logged, packed, store):

@@ -10,11 +10,11 @@ from audit.archive.packing import add_member, new_archive
 from audit.archive.scratch import scratch_folder
 from audit.archive.unpacking import Archive, Kind, begins_with
 from audit.core.wording import InputError, Message
+from audit.fieldtest.parcel import DAY_MANIFEST
 from audit.fieldtest.parcel.gathering import Gathered, gather
 from audit.fieldtest.reach import reach_of
 from instruments.tables.limits import LIMITS, MIB
 
-MANIFEST = "pumpaudit-tests.json"
 MOST_FILES = LIMITS["archive_members"]
 MOST_MIB = 1000  # unpacked, and a little under what the page accepts in one upload
 
@@ -25,18 +25,18 @@ def _require_within_limits(files: int, size_bytes: int, name: object) -> None:
         raise InputError("parcel.too_large", file=name, files=MOST_FILES, mib=MOST_MIB)
 
 
-_DAY_FILE = Kind(MANIFEST, 1, "tests/", _require_within_limits, "parcel.damaged", "parcel.foreign_entry")
+_DAY_FILE = Kind(DAY_MANIFEST, 1, "tests/", _require_within_limits, "parcel.damaged", "parcel.foreign_entry")
 
 
 def is_day_file(path: Path) -> bool:
     """Also one that is cut short, or that was unpacked and zipped again."""
-    if begins_with(path, MANIFEST):
+    if begins_with(path, DAY_MANIFEST):
         return True
     with (
         contextlib.suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError),
         zipfile.ZipFile(path) as archive,
     ):
-        return MANIFEST in archive.namelist()
+        return DAY_MANIFEST in archive.namelist()
     return False
 
 

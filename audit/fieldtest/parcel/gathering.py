@@ -43,9 +43,9 @@ def day_of(rig: Rig, store: TestFile | None = None) -> str:
     """As the test states it, or else that on which logging began, by the clock of that place."""
     if stated := rig.given().get("test_date"):
         return stated.isoformat()
-    if not store:
+    if not store or not (rigs := store.rigs()):
         return ""
-    return datetime.datetime.fromtimestamp(store.rigs()[0][0] + store.utc_offset_s, datetime.UTC).date().isoformat()
+    return datetime.datetime.fromtimestamp(rigs[0][0] + store.utc_offset_s, datetime.UTC).date().isoformat()
 
 
 def _by_hand(source: Path, attached: Attached) -> Gathered:
@@ -98,5 +98,7 @@ def _named(name: str, source: Path, folder: Path) -> Iterator[None]:
         key, values = refusal.message.key, refusal.message.values
         if key == "instruments.cannot_store":  # whose advice is on logging
             key = "files.cannot_copy"
+        elif key == "files.not_toml" and source.suffix.lower() != ".toml":
+            key = "instruments.not_a_test"
         file = Path(values.get("file", ""))
         raise InputError(key, **values | ({"file": name} if source == file or folder == file.parent else {})) from None
