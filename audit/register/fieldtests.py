@@ -14,8 +14,9 @@ from audit.archive.scratch import durable_file, scratch_folder
 from audit.core.files import distinct_stems
 from audit.core.locks import waiting_for
 from audit.core.wording import InputError, Message
-from audit.fieldtest.parcel.dayfile import is_day_file, unpack_tests
+from audit.fieldtest.parcel.dayfile import unpack_tests
 from audit.fieldtest.parcel.gathering import Gathered, gather
+from audit.fieldtest.parcel.recognising import is_day_file
 from audit.fieldtest.reach import RECORD
 from audit.register.fieldtest_states import Outcome, State
 from audit.survey.containers.files import is_a_whole_test

@@ -1,6 +1,7 @@
 """Tests travel to a register whole, and only once. The plain well uses 1000 × 14 / (50 × 40) = 7 kWh per kt·m."""
 
 import errno
+import gc
 import io
 import json
 import os
@@ -15,6 +16,7 @@ import pytest
 from PIL import Image
 
 from audit import audit_survey
+from audit.api.inputs import read_survey
 from audit.backup.packing import back_up
 from audit.backup.restoring import restore
 from audit.core.wording import InputError
@@ -268,14 +270,29 @@ def test_an_unsound_days_file_adds_nothing(logged, packed, sheet, store, tmp_pat
     assert (list(store.iterdir()), list(tmp_path.rglob("out.txt"))) == ([], [])
 
 
-def test_the_command_packs_and_a_survey_says_what_to_do_with_it(logged, pumpaudit, rows_of, tmp_path):
+def test_the_command_packs_and_a_survey_reads_it(logged, pumpaudit, rows_of, tmp_path):
     day, out = tmp_path / "day.zip", ("--out", tmp_path / "out", "--csv-only", "--verdicts-only", "--lang", "en")
     assert "Tests: 2" in pumpaudit("pack", logged, RELEASED / "with-logger/rig.toml", "--out", day, "--lang", "en").out
-    refused = pumpaudit("survey", day, *out)
-    assert (refused.status, "unzip it and give the folder" in refused.err) == (2, True)
     shutil.unpack_archive(day, tmp_path / "unzipped")
-    assert pumpaudit("survey", tmp_path / "unzipped", *out).status == 0
-    assert [row["well_id"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["0311", "S1-1"]
+    for given in ([day], [day, shutil.copy(day, tmp_path / "again.zip")], [tmp_path / "unzipped"]):
+        assert pumpaudit("survey", *given, *out).status == 0
+        assert [row["well_id"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["0311", "S1-1"]
+    day.write_bytes(day.read_bytes()[:2000])
+    refused = pumpaudit("survey", day, *out)
+    assert (refused.status, "damaged or cut short" in refused.err) == (2, True)
+
+
+def test_a_survey_has_the_photographs_for_as_long_as_it_lasts(packed, tmp_path):
+    (tmp_path / "plate.jpg").write_bytes(b"picture")
+    well = '[well]\nwell_id = "7"\nflow_m3h = 50\ninput_power_kw = 14\nnet_lift_m = 40\n'
+    (tmp_path / "7.toml").write_text(well + '[[photos]]\nfile = "plate.jpg"\n')
+    survey = read_survey(day := packed(tmp_path / "7.toml"))
+    gc.collect()
+    photo = survey.sheets[0].field_test.rig.photos[0].file
+    assert (survey.sheets[0].file, photo.read_bytes()) == (f"{day}/7.toml", b"picture")
+    del survey
+    gc.collect()
+    assert not photo.exists()
 
 
 def test_packing_overwrites_no_other_file_and_takes_only_tests(logged, pumpaudit, sheet, tmp_path):

@@ -1,17 +1,15 @@
 """The day's file: a zip that begins with a manifest, and has each test whole in `tests/1/`, `tests/2/` and so on."""
 
-import contextlib
 import os
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from audit.archive.packing import add_member, new_archive
 from audit.archive.scratch import scratch_folder
-from audit.archive.unpacking import Archive, Kind, begins_with
+from audit.archive.unpacking import Archive, Kind
 from audit.core.wording import InputError, Message
-from audit.fieldtest.parcel import DAY_MANIFEST
 from audit.fieldtest.parcel.gathering import Gathered, gather
+from audit.fieldtest.parcel.recognising import DAY_MANIFEST, is_day_file
 from audit.fieldtest.reach import reach_of
 from instruments.tables.limits import LIMITS, MIB
 
@@ -26,18 +24,6 @@ def _require_within_limits(files: int, size_bytes: int, name: object) -> None:
 
 
 _DAY_FILE = Kind(DAY_MANIFEST, 1, "tests/", _require_within_limits, "parcel.damaged", "parcel.foreign_entry")
-
-
-def is_day_file(path: Path) -> bool:
-    """Also one that is cut short, or that was unpacked and zipped again."""
-    if begins_with(path, DAY_MANIFEST):
-        return True
-    with (
-        contextlib.suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError),
-        zipfile.ZipFile(path) as archive,
-    ):
-        return DAY_MANIFEST in archive.namelist()
-    return False
 
 
 def pack_tests(tests: Iterable[Path], out: Path, *, may_read: Path | None = None) -> list[Message]:
