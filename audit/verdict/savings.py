@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from audit.core.arrays import either, known, positive
+from audit.core.arrays import either, first_that_holds, known, positive
 from audit.core.measured import Measured
 from audit.core.notes import Notes
 from audit.core.table import numbers
@@ -53,7 +53,8 @@ def passes(unit_energy: np.ndarray, limit: np.ndarray) -> np.ndarray:
 
 def yearly_hours(
     tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, settings: Settings, notes: Notes
-) -> np.ndarray:
+) -> tuple[np.ndarray, pd.Categorical]:
+    """With where each row's come from. A whole billed year was metered, so it goes before whatever is typed."""
     flow, rate = (np.where(is_valid, each, np.nan) for each in (measured.flow_m3h, measured.energy_per_h))
     bought = np.where(measured.is_diesel, numbers(tests, "annual_fuel_kg"), numbers(tests, "annual_energy_kwh"))
     routes = {
@@ -61,7 +62,9 @@ def yearly_hours(
         "annual_hours": np.where(is_valid & measured.has_rates, numbers(tests, "annual_hours"), np.nan),
         "annual_energy_kwh": bought / rate,
     }
-    hours = np.full(len(tests), np.nan)
+    # Not where a clerk has since corrected the figure, nor where this pump cannot have used it.
+    billed_h = np.where(bought == numbers(tests, "billed_kwh"), bought / rate, np.nan)
+    hours = np.where((billed_h >= LEAST_BILLED_HOURS) & (billed_h <= HOURS_IN_A_YEAR), billed_h, np.nan)
     for column, other in routes.items():
         differs = np.abs(other - hours) > YEARLY_FIGURES_AGREE * hours
         name = Message(f"columns.{column}")
@@ -78,7 +81,17 @@ def yearly_hours(
     notes.flag("problems.implies_too_many_hours", "doubtful", is_too_long, "irrigated_area_mu", hours=from_area)
     hours = either(hours, from_area)
     notes.assumed["default_hours"] = is_valid & np.isnan(hours) & measured.has_rates
-    return np.where(notes.assumed["default_hours"], settings.defaults.annual_hours, hours)
+    origins = {
+        "bills": hours == billed_h,
+        "water": known(routes["annual_volume_m3"]),
+        "hours": known(routes["annual_hours"]),
+        "fuel": known(routes["annual_energy_kwh"]) & measured.is_diesel,
+        "electricity": known(routes["annual_energy_kwh"]),
+        "area": notes.assumed["use_from_area"],
+        "assumed": notes.assumed["default_hours"],
+    }
+    hours = np.where(notes.assumed["default_hours"], settings.defaults.annual_hours, hours)
+    return hours, first_that_holds(origins)
 
 
 def yearly_columns(

@@ -8,6 +8,7 @@ import pytest
 
 from audit.api.surveys import run_audit
 from audit.core.wording import InputError
+from audit.report.documents.working import working
 from audit.settings import Settings
 
 pytestmark = pytest.mark.slow
@@ -216,9 +217,34 @@ def test_a_meter_under_an_unknown_heading_can_be_mapped(billed):
     assert yearly(billed(bills, tests=tests, mappings=["条码=meter_id"])) == {"A1": 6000}
 
 
-def test_a_typed_figure_stands(billed):
-    audit = billed(WHOLE["across"], tests="井号,流量(m3/h),净扬程(m),输入功率(kW),年用电量(kWh)\nA1,50,48,20,9000\n")
-    assert (yearly(audit), codes(audit)) == ({"A1": 9000}, {"bill_differs"})
+@pytest.mark.parametrize(
+    ("heading", "typed", "origin", "code"),
+    [
+        ("年用电量(kWh)", 9000, "electricity", "bill_outranks"),
+        ("年运行时间(h)", 450, "hours", "yearly_figures_disagree"),
+        ("年提水量(m3)", 22_500, "water", "yearly_figures_disagree"),
+    ],
+)
+def test_a_whole_billed_year_outranks_a_typed_one_and_a_part_does_not(billed, heading, typed, origin, code):
+    tests = f"井号,流量(m3/h),净扬程(m),输入功率(kW),{heading}\nA1,50,48,20,{typed}\n"  # each is 450 h
+    audit = billed(WHOLE["across"], tests=tests)
+    assert (*audit.results.loc[0, ["hours_used", "use_from"]], codes(audit)) == (300, "bills", {code})
+    steps = working(audit.tests.iloc[0].to_dict(), audit.results.iloc[0].to_dict(), audit.settings, "zh")
+    assert any(formula.endswith("÷ 20 (用电量表 2024)") for _, formula, _ in steps)
+    audit = billed(NOT_USED["half"][0], tests=tests)
+    assert tuple(audit.results.loc[0, ["hours_used", "use_from"]]) == (450, origin)
+
+
+def test_typed_hours_stand_against_a_bill_that_the_pump_cannot_have_used(billed):
+    tests = "井号,流量(m3/h),净扬程(m),输入功率(kW),年运行时间(h)\nA1,50,48,20,450\n"
+    audit = billed(f"用电量\n井号,{MONTHS}\nA1,{each_month('20000')}\n", tests=tests)  # 12,000 h
+    assert (audit.results["use_from"][0], codes(audit)) == ("hours", {"yearly_figures_disagree"})
+
+
+def test_a_verdict_from_typed_totals_keeps_them(billed):
+    audit = billed(WHOLE["across"], tests="井号,净扬程(m),年提水量(m3),年用电量(kWh)\nA1,50,30000,9000\n")
+    assert audit.results["unit_energy"][0] == pytest.approx(6)  # 9000 kWh for 30 kt by 50 m
+    assert codes(audit) == {"bill_differs", "estimate"}
 
 
 def test_months_beside_a_test(billed):

@@ -83,7 +83,11 @@ def working(
         step("fuel_heat_efficiency_pct", "0.230 ÷ {e}") if is_diesel else step("water_m3_per_kwh", "Q ÷ P = {Q} ÷ {P}")
     )
     yield step("cost_per_m3", "{price} × {P} ÷ {Q}")
-    yield step("hours_used", say("choices.assumed", lang) if result["use_assumed"] else route(_HOURS, {*given, rate}))
+    hours = say("choices.assumed", lang) if result["use_assumed"] else route(_HOURS, {*given, rate})
+    if result.get("use_from") == "bills":
+        years = result["billed_years"].replace("?", "").replace(";", ", ")
+        hours = f"{{annual_energy_kwh}} ÷ {{P}} ({' '.join(filter(None, (say('use.bills', lang), years)))})"
+    yield step("hours_used", hours)
     yield step("annual_energy", "{P} × {T}", fuel)
     if result["annual_saving"] > 0:
         yield step("annual_saving", f"{{E}} × (1 − {significant(savings.targets(settings)[is_diesel])} ÷ {{e}})", fuel)

@@ -24,7 +24,8 @@ _RANKED = (
         "device_efficiency_pct",
         "annual_saving_money",
     ),
-    *("annual_saving", "use_assumed", "doubtful", "estimated", "flow_m3h", "net_lift_m", "input_power_kw", "fuel_kg_h"),
+    *("annual_saving", "use_assumed", "use_from", "doubtful", "estimated"),
+    *("flow_m3h", "net_lift_m", "input_power_kw", "fuel_kg_h"),
     *("water_m3_per_kwh", "cost_per_m3", "findings", "suspected", *_PACKAGE, "why"),
     *("measure_first", "measure_first_worth", "source_row"),
 )

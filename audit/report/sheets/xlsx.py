@@ -17,6 +17,7 @@ ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 _LONGEST_CELL = 32_767
 _WORDED = {
     **dict.fromkeys((*CHOICE_COLUMNS, "verdict", "severity", "level", "outcome"), "choices"),
+    "use_from": "use",
     **dict.fromkeys(("aquifer", "bill_status"), "bills"),
     **{"findings": "findings", "measures": "measures", "measure": "measures"},
     **{"suspected": "findings", "next_measures": "measures", "measure_first": "columns", "why": "reasons"},
@@ -27,6 +28,7 @@ _WIDTHS = {
     **dict.fromkeys(("measures", "next_measures", "suspected", "measure_first", "why", "bill_status"), 34),
     "screening_why": 60,
     "well_id": 20,
+    "use_from": 22,
     "file": 28,
     "samples": 30,
 }

@@ -8,7 +8,7 @@ import pandas as pd
 
 from audit.core.arrays import either, group_numbers, known
 from audit.core.notes import Notes
-from audit.core.table import PLACE_COLUMNS, Bills, Survey, numbers, texts
+from audit.core.table import ELECTRIC_COLUMNS, PLACE_COLUMNS, Bills, Survey, numbers, texts
 from audit.core.wording import Message, first_few
 from audit.survey.bills.layout import KEYS
 from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of
@@ -20,7 +20,7 @@ _MOST_LISTED = 10
 
 
 def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
-    """`bills` are by the position of their sheet. A figure that the survey gives itself stands."""
+    """`bills` are by the position of their sheet. A whole billed year takes the place of a typed one."""
     if not bills:
         return survey
     tests = survey.tests.copy()
@@ -101,14 +101,19 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
     """With the mean of each well's whole years, since wet and dry ones differ. Returns the rows that took it."""
     whole = years[years["status"] == "whole"].groupby("owner")
     billed_kwh, typed_kwh = whole["kwh"].mean().reindex(well_of_row).to_numpy(), numbers(tests, "annual_energy_kwh")
-    is_used = (billed_kwh > 0) & ~(typed_kwh > 0) & (texts(tests, "energy_source") != "diesel").to_numpy()
+    # With no power measured, the verdict rests on the typed water and electricity being of one and the same year.
+    is_measured = known(either(*(numbers(tests, name) for name in ELECTRIC_COLUMNS)))
+    stands = (typed_kwh > 0) & (numbers(tests, "annual_volume_m3") > 0) & ~is_measured
+    is_used = (billed_kwh > 0) & ~stands & (texts(tests, "energy_source") != "diesel").to_numpy()
     if is_used.any():
-        tests["annual_energy_kwh"] = either(np.where(is_used, billed_kwh, np.nan), typed_kwh)
+        tests["billed_kwh"] = np.where(is_used, billed_kwh, np.nan)
+        tests["annual_energy_kwh"] = either(numbers(tests, "billed_kwh"), typed_kwh)
         listed = years[years["status"] == "whole"].assign(year=lambda own: own["year"].astype(object) + ";")
         names = listed.groupby("owner")["year"].sum().astype("str").str.rstrip(";")
         tests["billed_years"] = names.reindex(well_of_row).where(is_used).astype("str").array
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
-    notes.flag("bills.bill_differs", "note", differs, "annual_energy_kwh", typed=typed_kwh, billed=billed_kwh)
+    for code, rows in (("bill_differs", differs & ~is_used), ("bill_outranks", differs & is_used)):
+        notes.flag(f"bills.{code}", "note", rows, "annual_energy_kwh", typed=typed_kwh, billed=billed_kwh)
     notes.flag("bills.bill_of_nothing", "doubtful", (billed_kwh == 0) & ~(typed_kwh > 0), "well_id")
     for status in ("part_year", "unsound"):
         own = years[years["status"] == status].groupby("owner")["months_billed"].max().reindex(well_of_row).to_numpy()
