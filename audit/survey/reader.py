@@ -107,13 +107,13 @@ def _read_grid(grid: Grid, headings: Headings, settings: Settings, remarks: Sequ
     if not bills:
         return parts
     if len(parts) != 1 or not len(parts[0].tests):
-        return [*(part for part in parts if len(part.tests)), bills]
+        return [*(part for part in parts if len(part.tests)), *bills]
     # Wells with their months beside them.
-    own, billed = parts[0].sheets[0], bills.sheets[0]
+    own, billed = parts[0].sheets[0], bills[0].sheets[0]
     months = {each.position: each for each in billed.headings if each.column == "period_energy_kwh"}
     read = tuple(each if each.column else months.get(each.position, each) for each in own.headings)
     sheet = replace(own, headings=read, notes=own.notes + billed.notes, warnings=own.warnings + billed.warnings)
-    return [replace(parts[0], sheets=[sheet], bills=bills.bills)]
+    return [replace(parts[0], sheets=[sheet], bills=bills[0].bills)]
 
 
 def combine(parts: Iterable[Survey]) -> Survey:

@@ -9,7 +9,7 @@ from audit.core.table import PLACE_COLUMNS
 from audit.settings import Settings
 from audit.survey.bills import words
 from audit.survey.bills.amounts import Amounts
-from audit.survey.bills.labels import read_names
+from audit.survey.bills.labels import both_meters, is_further_meter, read_names
 from audit.survey.bills.layout import KEYS, NAMES, Column, Layout
 from audit.survey.bills.words import says
 from audit.survey.meaning.values import DITTO
@@ -25,11 +25,13 @@ class Body:
         self.layout, self.grid, self.settings = layout, layout.grid, settings
         self.used: list[Column] = []
         self.rows = self._rows()
+        self.may_be_second_meter = np.zeros(len(self.rows), bool)
         self.names = self._names()
         for column in layout.of("item"):  # after the names, which a row of money may hold for those below it
             self.used.append(column)
             is_wanted = self._is_of_active_energy(column)[self.rows]
             self.rows, self.names = self.rows[is_wanted], self.names[is_wanted].reset_index(drop=True)
+            self.may_be_second_meter = self.may_be_second_meter[is_wanted]
         self.amounts = Amounts(layout, self.rows, settings.reading.decimal_mark)
 
     def _rows(self) -> np.ndarray:
@@ -41,7 +43,10 @@ class Body:
             is_kept &= ~cells[column.index].matches(_TOTAL_ROW)
         for column in layout.of(*KEYS):
             is_kept &= ~cells[column.index].matches(f"^{re.escape(column.heading.split('/')[0])}$".replace("\\ ", " "))
-        return np.flatnonzero(is_kept & (np.sum([each.filled() for each in cells], axis=0) > 1))
+        has_more = np.sum([each.filled() for each in cells], axis=0) > 1
+        for column in layout.of("meter_id"):  # a well's second meter may stand alone below its first
+            has_more |= cells[column.index].matches(r"^[0-9A-Za-z]*\d{3}$") & (column.index > 0)
+        return np.flatnonzero(is_kept & has_more)
 
     def _is_of_active_energy(self, items: Column) -> np.ndarray:
         """A meter may have a row for money, for reactive energy, and for each band of the tariff beside their total."""
@@ -69,9 +74,14 @@ class Body:
             if columns:
                 self.used.append(columns[0])
                 own = read_names(self.grid, columns[0].index, self.rows, name)
+                for other in (each for each in columns[1:] if is_further_meter(each.heading, columns[0].heading)):
+                    self.used.append(other)
+                    own = both_meters(own, read_names(self.grid, other.index, self.rows, name))
                 names[name] = own.mask(own.str.match(DITTO)).ffill().where(own.notna())
         for name in (name for name in PLACE_COLUMNS if name in names and names[name].dropna().is_unique):
             names[name] = names[name].ffill()
+        if "well_id" in names and "meter_id" in names:
+            self._name_second_meters(names)
         if layout.of("month", "date", "round", "year", "item"):  # a well is named once, at the head of its rows
             is_named = names[[name for name in KEYS if name in names]].notna().any(axis=1)
             head = np.maximum.accumulate(np.where(is_named, names.index, 0))
@@ -85,6 +95,21 @@ class Body:
         for name, place in (places_in_title(layout.title) | places_in_names(self.grid)).items():
             names[name] = names.get(name, place)
         return names.reindex(columns=list(NAMES)).astype("str").fillna("")
+
+    def _name_second_meters(self, names: pd.DataFrame) -> None:
+        """A meter with no well beside it is the well's above only where the list gives it no serial number either."""
+        above = names["well_id"].ffill()
+        is_below = names["well_id"].isna() & names["meter_id"].notna() & above.notna()
+        is_below &= ~names["meter_id"].isin(names["meter_id"][names["well_id"].notna()])
+        is_second = pd.Series(False, names.index)
+        for column in [each for each in self.layout.columns if says(each.heading, r"^(?:序号|no\.?)$")][:1]:
+            has_serial = pd.Series(self.texts(column)) != ""
+            is_of_a_well = names["well_id"].notna().where(has_serial).ffill().eq(True)
+            is_second = is_below & ~has_serial & is_of_a_well
+            is_below &= not has_serial.any()
+        for name in (name for name in ("well_id", *PLACE_COLUMNS) if name in names):
+            names[name] = names[name].mask(is_second & names[name].isna(), names[name].ffill())
+        self.may_be_second_meter = is_below.to_numpy()
 
     def is_of_irrigations(self) -> bool:
         dates = self.layout.of("date")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from audit.core.arrays import either, group_numbers, known
 from audit.core.notes import Notes
-from audit.core.table import ELECTRIC_COLUMNS, PLACE_COLUMNS, Bills, Survey, numbers, texts
+from audit.core.table import PLACE_COLUMNS, Bills, Survey, numbers, texts
 from audit.core.wording import Message, first_few
 from audit.survey.bills.layout import KEYS
-from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of
+from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of, lacking_a_meter, one_number_a_row
 from audit.survey.bills.years import years_of
 
 _SHOWN = ("well_id", *PLACE_COLUMNS, "meter_id", "account_id")
@@ -25,10 +25,11 @@ def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
         return survey
     tests = survey.tests.copy()
     well_of_row = group_numbers(tests, ("well_id", *PLACE_COLUMNS, "station_id"))
-    wells = keys_of(tests).assign(well=well_of_row)
+    listed = one_number_a_row(tests[[name for name in _SHOWN if name in tests]])
+    wells = keys_of(listed).assign(well=well_of_row[listed.index])
     tables = [own.entries.assign(sheet_index=index) for index, own in bills.items()]
     for links in (each for each in tables if "kwh" not in each):
-        wells = _with_links(tests, well_of_row, wells, links)
+        wells = _with_links(tests, well_of_row, wells, one_number_a_row(links).reset_index(drop=True))
     if not (tables := [each for each in tables if "kwh" in each and len(each)]):
         return replace(survey, tests=tests)
 
@@ -41,6 +42,9 @@ def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
     owner = np.where(well == NOBODY, len(tests) + sources.index, well)
     own_numbers = {name: keys[name].array[source] for name in ("meter_id", "account_id")}
     years = years_of(entries.assign(owner=owner[source], **own_numbers))
+    # Bills for the well as a whole have all its meters in them.
+    lacking = np.setdiff1d(lacking_a_meter(keys, wells), well[keys["meter_id"] == ""])
+    years.loc[years["owner"].isin(lacking) & (years["status"] == "whole"), "status"] = "meter_missing"
     years["year"] = [_year_name(month) for month in years["first_month"]]
     _fill_aquifers(tests, well_of_row, sources["aquifer"], well)
 
@@ -52,12 +56,13 @@ def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
     ledger = years.merge(
         sources[[*_SHOWN, "sheet_index", "source_row"]].assign(owner=owner, why=why).drop_duplicates("owner")
     )
+    ledger["meter_id"] = _all_meters(sources["meter_id"], owner).reindex(ledger["owner"]).fillna("").array
     first_rows = np.unique(well_of_row, return_index=True)[1]
     is_joined = ledger["why"] == ""
     for name in ("well_id", *PLACE_COLUMNS):
         ledger.loc[is_joined, name] = texts(tests, name).array[first_rows[ledger["owner"][is_joined]]]
     used = np.where(ledger["owner"].isin(well_of_row[is_used]), "used", "not_needed")
-    used = np.where(ledger.groupby("owner")["kwh"].transform("max") > 0, used, "no_use")
+    used = np.where(ledger["kwh"] > 0, used, "no_use")
     ledger["bill_status"] = np.select(
         [~is_joined, ledger["status"] != "whole"], [ledger["why"], ledger["status"]], used
     )
@@ -73,6 +78,11 @@ def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
     ledger = ledger.rename(columns={"year": "billed_years", "kwh": "billed_kwh"}).assign(**origin)
     shown = [*_SHOWN, "billed_years", "months_billed", "billed_kwh", "bill_status", "file", "sheet", "source_row"]
     return Survey(tests, notes.flags, sheets, ledger=ledger[shown])
+
+
+def _all_meters(meters: pd.Series, owner: np.ndarray) -> pd.Series:
+    own = pd.DataFrame({"owner": owner, "meter": meters})[meters != ""].drop_duplicates()
+    return (own["meter"].astype(object) + ";").groupby(own["owner"]).sum().astype("str").str.rstrip(";")
 
 
 def _with_links(tests: pd.DataFrame, well_of_row: np.ndarray, wells: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
@@ -99,23 +109,28 @@ def _fill_aquifers(tests: pd.DataFrame, well_of_row: np.ndarray, aquifers: pd.Se
 
 def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, notes: Notes) -> np.ndarray:
     """With the mean of each well's whole years, since wet and dry ones differ. Returns the rows that took it."""
-    whole = years[years["status"] == "whole"].groupby("owner")
-    billed_kwh, typed_kwh = whole["kwh"].mean().reindex(well_of_row).to_numpy(), numbers(tests, "annual_energy_kwh")
+    whole = years[years["status"] == "whole"]
+    # A year of nothing beside years of use is mostly one from before the well or its meter.
+    whole = whole[(whole["kwh"] > 0) | (whole.groupby("owner")["kwh"].transform("max") == 0)]
+    billed_kwh, typed_kwh = (
+        whole.groupby("owner")["kwh"].mean().reindex(well_of_row).to_numpy(),
+        numbers(tests, "annual_energy_kwh"),
+    )
     # With no power measured, the verdict rests on the typed water and electricity being of one and the same year.
-    is_measured = known(either(*(numbers(tests, name) for name in ELECTRIC_COLUMNS)))
+    is_measured = known(either(*(numbers(tests, name) for name in ("input_power_kw", "energy_kwh", "current_a"))))
     stands = (typed_kwh > 0) & (numbers(tests, "annual_volume_m3") > 0) & ~is_measured
     is_used = (billed_kwh > 0) & ~stands & (texts(tests, "energy_source") != "diesel").to_numpy()
     if is_used.any():
         tests["billed_kwh"] = np.where(is_used, billed_kwh, np.nan)
         tests["annual_energy_kwh"] = either(numbers(tests, "billed_kwh"), typed_kwh)
-        listed = years[years["status"] == "whole"].assign(year=lambda own: own["year"].astype(object) + ";")
+        listed = whole.assign(year=lambda own: own["year"].astype(object) + ";")
         names = listed.groupby("owner")["year"].sum().astype("str").str.rstrip(";")
         tests["billed_years"] = names.reindex(well_of_row).where(is_used).astype("str").array
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
     for code, rows in (("bill_differs", differs & ~is_used), ("bill_outranks", differs & is_used)):
         notes.flag(f"bills.{code}", "note", rows, "annual_energy_kwh", typed=typed_kwh, billed=billed_kwh)
     notes.flag("bills.bill_of_nothing", "doubtful", (billed_kwh == 0) & ~(typed_kwh > 0), "well_id")
-    for status in ("part_year", "unsound"):
+    for status in ("part_year", "unsound", "meter_missing"):
         own = years[years["status"] == status].groupby("owner")["months_billed"].max().reindex(well_of_row).to_numpy()
         notes.flag(f"bills.bill_{status}", "note", known(own) & np.isnan(billed_kwh), "well_id", months=own)
     return is_used
@@ -136,8 +151,10 @@ def _told(ledger: pd.DataFrame) -> Iterator[Message]:
         names = names.where(names != "", ledger[name])
     cases = {
         status: ledger["bill_status"] == status
-        for status in ("no_well", "unclear", "shared_meter", "part_year", "unsound")
+        for status in ("no_well", "unclear", "shared_meter", "part_year", "unsound", "meter_missing")
     }
+    is_undated = ledger["year"] == "?"
+    cases["undated"] = is_undated & ledger["bill_status"].isin(("unsound", "undated"))
     for status, holds in (cases | {"blanks": (ledger["bill_status"] == "used") & (ledger["blanks"] > 0)}).items():
         if len(own := names[holds].groupby(ledger["owner"]).first()):
             yield Message(f"bills.some_{status}", count=len(own), names=first_few(own, _MOST_LISTED))

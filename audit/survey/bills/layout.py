@@ -33,6 +33,7 @@ class Column:
     meaning: Meaning  # as a survey would take it
     role: str
     month: tuple[int, int] | None = None  # year and month, where months run across
+    span: int = 1  # the months that it covers, from that one on
 
 
 @dataclass
@@ -41,6 +42,8 @@ class Layout:
     first_row: int
     columns: list[Column]
     title: str  # all that stands above the headings
+    heading_row: int = 0
+    is_block: bool = False  # one of several on its sheet, whose name may be true of another
 
     def of(self, *roles: str) -> list[Column]:
         """Leaving out the columns of single months."""
@@ -67,13 +70,14 @@ class Layout:
     @property
     def year(self) -> int:
         title, sheet, stem = self.captions
-        return next(filter(None, map(words.year_in, (sheet, title, stem))), NO_YEAR)
+        return next(filter(None, map(words.year_in, (title if self.is_block else "", sheet, title, stem))), NO_YEAR)
 
     @property
     def own_month(self) -> tuple[int, int] | None:
         """Of a sheet that is one month's bill."""
         title, sheet, stem = self.captions
-        found = next(filter(None, map(words.month_in, (sheet, words.undated(title), words.undated(stem)))), None)
+        texts = (words.undated(title) if self.is_block else "", sheet, words.undated(title), words.undated(stem))
+        found = next(filter(None, map(words.month_in, texts)), None)
         return found and (found[0] or self.year, found[1])
 
     @property
@@ -89,7 +93,7 @@ class Layout:
         return any(each.meaning.column in names and not says(each.heading, "容量|单位$") for each in others)
 
 
-def find_layout(grid: Grid, headings: Headings) -> Layout | None:
+def find_layout(grid: Grid, headings: Headings, block_title: str | None = None) -> Layout | None:
     """Of a table whose rows name a well, a meter or an account. Only the top of the sheet is looked at."""
     rows = [grid.row(row) for row in range(min(len(grid.row_numbers), _MOST_ROWS_ABOVE + _MOST_HEADING_ROWS))]
     letters = [column_letters(int(number)) for number in grid.column_numbers]
@@ -109,8 +113,10 @@ def find_layout(grid: Grid, headings: Headings) -> Layout | None:
         start = top - (top > 0 and _spans_months(rows[top - 1]))
         parts = _stacked(rows[start:stop])
         columns = [_column(index, own, letters[index], headings) for index, own in enumerate(parts)]
-        layout = Layout(grid, stop, columns, "\n".join(text for each in rows[:start] for text in each if text))
+        title = block_title or "\n".join(text for each in rows[:start] for text in each if text)
+        layout = Layout(grid, stop, columns, title, start, block_title is not None)
         _settle_months(layout, parts)
+        _settle_spans(layout)
         for column in layout.of(""):  # under any heading, a column may say which rows are money and which kWh
             if all(grid.columns[column.index].words_match(each)[stop:].any() for each in ("^电量", "^(电费|金额)")):
                 column.role = "item"
@@ -188,3 +194,39 @@ def _settle_months(layout: Layout, parts: list[list[str]]) -> None:
         year, last = own_year or year, month
         seen.add(column.role)
         column.month = (year, month)
+
+
+def _settle_spans(layout: Layout) -> None:
+    """A table with no single months may have a column for each quarter, half or year."""
+    if layout.months or layout.describes_wells or layout.of("month", "date", "round"):
+        return
+    spans = [(each, span) for each in layout.of("", "energy") if (span := words.span_in(each.heading))]
+    if len(spans) > 1:  # beside its quarters, a half is only their sum
+        shortest = min(last - first for _, (first, last) in spans)
+        spans = [(each, (first, last)) for each, (first, last) in spans if last - first == shortest]
+    for column, (first, last) in spans or _spans_of_totals(layout):
+        column.month, column.span = (words.year_in(column.heading) or layout.year, first), last - first + 1
+
+
+def _spans_of_totals(layout: Layout) -> list[tuple[Column, tuple[int, int]]]:
+    amounts = [each for each in layout.of("energy") if not says(each.heading, "上年|去年|last")]
+    # 第二季度补测 is when the figures were gathered, and not what they are of.
+    lines = "\n".join(layout.captions).splitlines()
+    captions = "\n".join(line for line in lines if says(line, f"{words.ENERGY}|电费|抄表|截[至止]|期间|时段"))
+    until = words.last_month_in(captions)
+    if layout.own_month and not until:
+        is_running_total = amounts and all(says(each.heading, "累计") for each in amounts)
+        return [(each, (1, layout.own_month[1])) for each in amounts if is_running_total]
+    stated = words.span_in(captions) or ((1, until) if until else None)
+    dated = [each for each in layout.of("", "energy") if words.year_in(each.heading)]
+    if len({words.year_in(each.heading) for each in dated}) > 1 and (amounts or says(captions, words.ENERGY)):
+        latest = max(words.year_in(each.heading) for each in dated)
+        return [(each, stated if stated and words.year_in(each.heading) == latest else (1, 12)) for each in dated]
+    if stated:
+        return [(each, stated) for each in amounts]
+    # One yearly figure for each numbered well is a survey's own column.
+    if layout.of("well_id") and not layout.of("year"):
+        return []
+    is_yearly = layout.of("year") or says(captions, "全年|年度|whole year|annual")
+    whole = (each for each in amounts if is_yearly or says(each.heading, "年|annual|year"))
+    return [(each, (1, 12)) for each in whole if not says(each.heading, "月|累计|month")]

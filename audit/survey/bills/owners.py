@@ -7,6 +7,9 @@ from audit.core.table import PLACE_COLUMNS, texts
 
 NOBODY = -1
 _NUMBERS = ("meter_id", "account_id")
+_BETWEEN = r"[、,，;；/／和及]"
+_APART = r"(\d{6})\s+(\d{6})"  # a space may also only group the digits of one number
+_MAY_LIST = rf"{_BETWEEN}|\d\s+\d"
 
 
 def keys_of(table: pd.DataFrame) -> pd.DataFrame:
@@ -18,6 +21,17 @@ def keys_of(table: pd.DataFrame) -> pd.DataFrame:
         number = texts(table, name).str.normalize("NFKC").str.upper().str.replace(r"^0+|\s", "", regex=True)
         keys[name] = number.mask(number.str.contains(r"E\+\d"), "")
     return pd.DataFrame(keys).reset_index(drop=True)
+
+
+def one_number_a_row(table: pd.DataFrame) -> pd.DataFrame:
+    """A cell may list a well's meters or accounts. The index is repeated for each."""
+    for name in _NUMBERS:
+        if (own := texts(table, name)).str.contains(_MAY_LIST).any():
+            table = table.assign(
+                **{name: own.str.replace(_APART, r"\1、\2", regex=True).str.split(_BETWEEN, regex=True)}
+            )
+            table = table.explode(name)
+    return table
 
 
 def by_name(sources: pd.DataFrame, wells: pd.DataFrame) -> pd.DataFrame:
@@ -51,9 +65,20 @@ def find_owners(sources: pd.DataFrame, wells: pd.DataFrame) -> tuple[np.ndarray,
     serves_many = meters.groupby("meter_id")["well_id"].transform("nunique").reindex(sources.index) > 1
     is_shared = serves_many.to_numpy() | ((count > 1) & ~is_named)
     is_unclear = count > 1
+    # A village may have one account for many wells, so a meter on it is no well's that has its own in the bills.
+    meter_of = wells.loc[wells["meter_id"] != "", ["meter_id", "well"]]
+    is_known = sources["meter_id"].isin(meter_of["meter_id"]).to_numpy()
+    is_unclear |= ~is_named & ~is_known & (sources["meter_id"] != "").to_numpy() & np.isin(owner, owner[is_known])
     for name in ("well_id", *PLACE_COLUMNS[::-1]):
         # Bills of two wells 1, in two villages, where the survey has one and does not say where.
         own = sources[name][(count == 1) & ~sources.index.isin(numbered["source"]) & (sources[name] != "")]
         is_unclear[own.index] |= own.groupby(owner[own.index]).transform("nunique").to_numpy() > 1
     why = np.select([count == 0, is_shared, is_unclear], ["no_well", "shared_meter", "unclear"], "")
     return np.where(why == "", owner, NOBODY), why, pairs
+
+
+def lacking_a_meter(billed: pd.DataFrame, wells: pd.DataFrame) -> np.ndarray:
+    """The wells with a meter that is listed and has no bills, where another that is listed has."""
+    listed = wells.loc[(wells["meter_id"] != "") & (wells["well"] >= 0), ["well", "meter_id"]].drop_duplicates()
+    has_bills = listed["meter_id"].isin(billed["meter_id"])
+    return np.intersect1d(listed["well"][has_bills], listed["well"][~has_bills])

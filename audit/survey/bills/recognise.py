@@ -8,6 +8,7 @@ from audit.core.table import SheetReading, Survey
 from audit.core.wording import Message
 from audit.settings import Settings
 from audit.survey.bills import words
+from audit.survey.bills.blocks import blocks_of
 from audit.survey.bills.body import TOTALS_AGREE, Body
 from audit.survey.bills.layout import KEYS, NAMES, READINGS, Layout, find_layout
 from audit.survey.bills.table import Tabulator
@@ -18,10 +19,31 @@ from instruments.tables.grid import Grid
 _LEAST_MONTHS_TO_TELL = 7
 
 
-def read_bills(grid: Grid, headings: Headings, settings: Settings) -> tuple[Survey | None, bool]:
-    """The bills on a sheet, if it has any, and whether it is to be read as a survey as well."""
-    layout = find_layout(grid, headings) if grid.columns else None
-    if not layout or not (shape := _shape(layout)):
+def read_bills(grid: Grid, headings: Headings, settings: Settings) -> tuple[list[Survey], bool]:
+    """The tables of bills on a sheet, and whether it is to be read as a survey as well."""
+    if not (layout := find_layout(grid, headings) if grid.columns else None):
+        return [], True
+    blocks = blocks_of(layout, headings)
+    read = [_read_block(block, settings) for block in blocks]
+    if any(block.describes_wells for block in blocks[1:]) or not any(bills for bills, _ in read):
+        read = read if blocks and blocks[0] is layout else [_read_block(layout, settings)]
+    elif len(blocks) > 1:
+        return [bills or _lost(block, _unread(block)) for block, (bills, _) in zip(blocks, read, strict=True)], False
+    bills, has_wells = read[0]
+    return [bills] if bills else [], has_wells
+
+
+def _unread(block: Layout) -> Message:
+    first, last = block.grid.row_numbers[[min(block.first_row, len(block.grid.row_numbers) - 1), -1]].tolist()
+    return Message("bills.block_unread", first=first, last=last)
+
+
+def _lost(layout: Layout, why: Message) -> Survey:
+    return Survey(pd.DataFrame(), [], [SheetReading(layout.grid.file, layout.grid.sheet, notes=(why,), is_lost=True)])
+
+
+def _read_block(layout: Layout, settings: Settings) -> tuple[Survey | None, bool]:
+    if not (shape := _shape(layout)):
         return None, True
     body = Body(layout, settings)
     if not len(body.rows) or _is_a_survey(body, shape):
@@ -29,7 +51,7 @@ def read_bills(grid: Grid, headings: Headings, settings: Settings) -> tuple[Surv
     if refusal := _refusal(body, shape):
         if layout.describes_wells:
             return None, True
-        return Survey(pd.DataFrame(), [], [SheetReading(grid.file, grid.sheet, notes=(refusal,), is_lost=True)]), False
+        return _lost(layout, refusal), False
     with np.errstate(invalid="ignore"):
         return Tabulator(body).survey(shape), shape == "across" and layout.describes_wells
 
@@ -41,7 +63,8 @@ def _shape(layout: Layout) -> str:
     said = "\n".join((*layout.captions, *(each.heading for each in layout.columns)))
     if says(said, f"水表|{words.OTHER_AMOUNT}") and not says(said, f"电(?![话井])|{words.ENERGY}"):
         return ""  # a water meter is read in just the same way
-    if len({each.month for each in layout.months}) > (not layout.of("meter_id", "account_id")):
+    has_spans = any(each.span > 1 for each in layout.months)
+    if has_spans or len({each.month for each in layout.months}) > (not layout.of("meter_id", "account_id")):
         is_said = any(each.role in ("energy", *READINGS) for each in layout.months) or says(layout.title, words.ENERGY)
         is_other = says("\n".join(layout.captions), words.OTHER_AMOUNT) or layout.describes_wells
         is_an_estimate = layout.has_tests and any(each.role == "other" for each in layout.months)
@@ -70,7 +93,7 @@ def _is_a_survey(body: Body, shape: str) -> bool:
     layout = body.layout
     if shape == "across":  # some months, beside a figure for the whole year
         yearly = [each for each in layout.of("energy") if each.meaning.column == "annual_energy_kwh"]
-        if not yearly or len({each.month for each in layout.months}) >= 12:
+        if not yearly or sum({each.month: each.span for each in layout.months}.values()) >= 12:
             return False
         months = [body.amounts.stated_kwh(each) for each in layout.months if each.role in ("", "energy")]
         return bool((body.amounts.stated_kwh(yearly[0]) > (1 + TOTALS_AGREE) * np.nansum(months, axis=0) + 1).all())

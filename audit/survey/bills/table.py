@@ -35,7 +35,9 @@ class Tabulator:
             is_nameless = (entries[list(KEYS)] == "").all(axis=1)
             self._warn("no_name", entries["source_row"][is_nameless & (entries["kwh"] > 0)])
             entries = self._without_months_to_come(entries[~is_nameless])
-        notes = (Message(f"bills.read_{shape}"), *self.warnings)
+        self._warn("under_a_well", pd.Series(self.grid.row_numbers[self.rows][self.body.may_be_second_meter]))
+        has_spans = any(each.span > 1 for each in self.layout.months)
+        notes = (Message(f"bills.read_{'spans' if has_spans else shape}"), *self.warnings)
         reading = SheetReading(
             self.grid.file, self.grid.sheet, tuple(self._headings()), notes, warnings=tuple(self.warnings)
         )
@@ -44,6 +46,11 @@ class Tabulator:
     def _without_months_to_come(self, entries: pd.DataFrame) -> pd.DataFrame:
         """A year in progress is often padded with zeros."""
         captions, last_used = "\n".join(self.layout.captions), entries["month"][entries["kwh"] > 0].max()
+        made = words.month_made(captions)
+        is_spread = (entries["kind"] == "spans").any()  # so that the months to come seem to have their share
+        if made and made < entries["month"].max() and (last_used <= made or is_spread):
+            self.warnings.append(Message("bills.made_in_the_year", month=made % 12 + 1))
+            return entries.assign(kwh=entries["kwh"].mask(entries["month"] > made))
         if np.isnan(last_used) or entries["month"].max() != last_used // 12 * 12 + 11:
             return entries
         used_until, stated = last_used % 12 + 1, words.last_month_in(captions) or 0
@@ -88,12 +95,19 @@ class Tabulator:
         is_changed = self.body.mentions("换表|[新旧]表|新装|更换") & (names["well_id"] == "").to_numpy()
         self._warn("meter_changed", names["source_row"][is_changed])
         kwh[:, is_changed] = UNSOUND
-        years = self.body.years()
+        # Zeros before a meter was put in, or after it was taken out, are no bills.
+        is_used = kwh > 0
+        kwh[self.body.mentions("新装|新增|新建|新立户") & ~np.logical_or.accumulate(is_used)] = np.nan
+        kwh[self.body.mentions("销户|拆除|拆表") & ~np.logical_or.accumulate(is_used[::-1])[::-1]] = np.nan
+        years, spans = self.body.years(), {each.month: each.span for each in columns}
+        kind = "across" if max(spans.values()) == 1 else "spans"
         names = names.assign(moment=next(map(self.body.texts, layout.of("item")), ""))
         return pd.concat(
             [
-                names.assign(month=12 * np.where(years > 0, years, year) + month - 1, kwh=own, kind="across")
+                names.assign(month=12 * np.where(years > 0, years, year) + month - 1 + later, kwh=own / span, kind=kind)
                 for (year, month), own in zip(months, kwh, strict=True)
+                for span in [spans[year, month]]
+                for later in range(span)
             ],
             ignore_index=True,
         )

@@ -72,8 +72,37 @@ def undated(text: str) -> str:
 
 
 def year_in(text: str) -> int:
-    found = re.search(_YEAR, undated(text))
-    return int(found[1]) if found else NO_YEAR
+    """
+    >>> year_in("2024年度电量"), year_in("24年电量"), year_in("电量 2025-01-06")
+    (2024, 2024, 0)
+    """
+    found = re.search(_YEAR, undated(text)) or re.search(r"(?<![\d近前后])([1-3]\d)年", undated(text))
+    return 2000 + int(found[1]) % 100 if found else NO_YEAR
+
+
+def month_made(text: str) -> int | None:
+    """Counted from the year 0, where it gives the day on which a table was made or exported.
+
+    >>> month_made("制表日期：2026年10月8日") == 12 * 2026 + 9
+    True
+    """
+    found = re.search(r"(?:制表|填[表报]|导出|打印|统计|截[至止]).{0,4}?(20\d\d)[-/.年](\d\d?)[-/.月]\d", plain(text))
+    return 12 * int(found[1]) + int(found[2]) - 1 if found else None
+
+
+def span_in(text: str) -> tuple[int, int] | None:
+    """The first and the last month, where it names a run of them in one year.
+
+    >>> [span_in(each) for each in ("3-4月", "第二季度", "2024年上半年", "前三季度", "Q4", "11月至2月", "5月")]
+    [(3, 4), (4, 6), (1, 6), (1, 9), (10, 12), None, None]
+    """
+    text = undated(text)
+    if found := re.search(r"(?<!\d)(\d\d?)月?份?[-~—–至到](\d\d?)月", text):
+        return (int(found[1]), int(found[2])) if 1 <= int(found[1]) < int(found[2]) <= 12 else None
+    if found := re.search(r"(前)?([一二三四1-4])季度|(?<![a-z])q([1-4])(?!\d)", text):
+        quarter = "一二三四1234".index(found[2] or found[3]) % 4 + 1
+        return 1 if found[1] else 3 * quarter - 2, 3 * quarter
+    return (1, 6) if "上半年" in text else (7, 12) if "下半年" in text else None
 
 
 def month_in(text: str) -> tuple[int, int] | None:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from audit.core.arrays import known
 from audit.survey.bills.amounts import UNSOUND
+from audit.survey.bills.meters import months_of_wells, named_meters
 
 _WINTER = np.isin(np.arange(12), (11, 0, 1))
 _FIRST_OF_SEASON, _LAST_OF_SEASON = 3, 9  # April and October: a record of irrigations must reach both
@@ -16,9 +17,21 @@ _LEAST_WELLS_TO_SHOW_A_HABIT = 3
 def years_of(entries: pd.DataFrame) -> pd.DataFrame:
     """A row for each `owner` and year: `first_month`, `months_billed`, `blanks`, `kwh` and `status`.
 
-    Years are calendar years, unless an owner has no whole one and its latest twelve months are whole.
+    Sums for quarters or years serve only where the single months give no whole year.
     """
-    months = _months(entries)
+    is_coarse = entries["kind"] == "spans"
+    found = [_years(_months(own)) for own in (entries[~is_coarse], entries[is_coarse]) if len(own)]
+    years = pd.concat(found, ignore_index=True)
+    best = (years["status"] != "whole").sort_values(kind="stable").index
+    years = years.loc[best].drop_duplicates(["owner", "first_month"]).sort_values(["owner", "first_month"])
+    # A table that names no year may be of one that another names.
+    is_whole, is_dated = years["status"] == "whole", years["first_month"] >= 12
+    years.loc[is_whole & ~is_dated & years["owner"].isin(years["owner"][is_whole & is_dated]), "status"] = "undated"
+    return years.reset_index(drop=True)
+
+
+def _years(months: pd.DataFrame) -> pd.DataFrame:
+    """Calendar years, unless an owner has no whole one and its latest twelve months are whole."""
     years = _summed(months, months["month"] // 12 * 12)
     rest = months[~months["owner"].isin(years["owner"][years["status"] == "whole"]) & (months["month"] >= 12)]
     last = rest["month"].where(rest["kwh"].notna()).groupby(rest["owner"]).transform("max").dropna().astype(int)
@@ -32,46 +45,48 @@ def _summed(months: pd.DataFrame, first_month: pd.Series) -> pd.DataFrame:
     years = months.assign(first_month=first_month, is_unsound=np.isinf(months["kwh"]))
     years["kwh"] = years["kwh"].mask(years["is_unsound"], 0)
     table = years.groupby(["owner", "first_month"], as_index=False).agg(
-        months_billed=("kwh", "count"), blanks=("is_blank", "sum"), kwh=("kwh", "sum"), bad=("is_unsound", "any")
+        months_billed=("kwh", "count"),
+        blanks=("is_blank", "sum"),
+        kwh=("kwh", "sum"),
+        bad=("is_unsound", "any"),
+        lacks_meter=("lacks_meter", "any"),
     )
     is_unsound = table.pop("bad")
-    table["status"] = np.select([is_unsound, table["months_billed"] < 12], ["unsound", "part_year"], "whole")
+    table["status"] = np.select(
+        [is_unsound, table.pop("lacks_meter"), table["months_billed"] < 12],
+        ["unsound", "meter_missing", "part_year"],
+        "whole",
+    )
     return table.assign(kwh=table["kwh"].mask(is_unsound))
 
 
 def _months(entries: pd.DataFrame) -> pd.DataFrame:
-    """The same month in two tables counts once, and not at all if they differ."""
-    tables = pd.concat([_of_one_table(own) for _, own in entries.groupby("sheet_index")], ignore_index=True)
-    is_outdone = tables["is_blank"] & ~tables.groupby(["owner", "month"])["is_blank"].transform("all")
-    both = tables[~is_outdone].groupby(["owner", "month"], as_index=False)
-    months = both.agg(low=("kwh", "min"), kwh=("kwh", "max"), is_blank=("is_blank", "all"))
-    months.loc[months["kwh"] - months.pop("low") > 1, "kwh"] = UNSOUND
-    return months
+    tables = [_of_one_table(named_meters(own)).assign(table=index) for index, own in entries.groupby("sheet_index")]
+    return months_of_wells(pd.concat(tables, ignore_index=True))
 
 
 def _of_one_table(entries: pd.DataFrame) -> pd.DataFrame:
-    kind, keys = entries["kind"].iloc[0], ["owner", "meter_id", "account_id", "month"]
+    """A row for each meter and month."""
+    names = ["owner", "level", "meter"]
+    entries = entries.assign(supply=entries.groupby(names).ngroup())
+    kind, keys = entries["kind"].iloc[0], ["supply", "meter_id", "account_id", "month"]
     filled = entries[entries["kwh"].notna()].drop_duplicates([*keys, "moment", "kwh"])
     is_unsound = np.isinf(filled["kwh"])
     if kind != "irrigations":
         is_unsound |= filled.duplicated([*keys, "moment"], keep=False)
     # pandas compensates its sums, which turns an infinite one into NaN.
-    meters = filled.assign(kwh=filled["kwh"].mask(is_unsound, 0), bad=is_unsound).groupby(keys)[["kwh", "bad"]].sum()
-    wells = meters.groupby(["owner", "month"]).agg(kwh=("kwh", "sum"), bad=("bad", "sum"), meters=("kwh", "size"))
-    if kind != "irrigations":
-        # Meters that run side by side must all be there; one that replaces another shares a month at most.
-        side_by_side = (wells["meters"] > 1).groupby("owner").transform("sum") > 1
-        wells["bad"] += side_by_side & (wells["meters"] < wells["meters"].groupby("owner").transform("max"))
-    owners, listed = entries["owner"].unique(), entries["month"].unique()
+    filled = filled.assign(kwh=filled["kwh"].mask(is_unsound, 0), bad=is_unsound)
+    meters = filled.groupby(["supply", "month"])[["kwh", "bad"]].sum()
+    supplies, listed = entries["supply"].unique(), entries["month"].unique()
     frames = []
     for year in np.unique(listed // 12):
         months = np.arange(12 * year, 12 * year + 12)
-        own = entries["owner"][entries["month"] // 12 == year].unique() if len(listed) > 12 else owners
-        index = pd.MultiIndex.from_product([own, months], names=["owner", "month"])
-        kwh = wells["kwh"].mask(wells["bad"] > 0, UNSOUND).reindex(index).to_numpy().reshape(-1, 12)
+        own = entries["supply"][entries["month"] // 12 == year].unique() if len(listed) > 12 else supplies
+        index = pd.MultiIndex.from_product([own, months], names=["supply", "month"])
+        kwh = meters["kwh"].mask(meters["bad"] > 0, UNSOUND).reindex(index).to_numpy().reshape(-1, 12)
         is_idle = _idle(kwh, kind, np.isin(months, listed), (months > listed.min()) & (months < listed.max()))
         frames.append(pd.DataFrame({"kwh": np.where(is_idle, 0, kwh).ravel(), "is_blank": is_idle.ravel()}, index))
-    table = pd.concat(frames).reset_index()
+    table = pd.concat(frames).reset_index().merge(entries[["supply", *names]].drop_duplicates("supply"))
     return table[table["kwh"].notna() | table["month"].isin(listed)].assign(
         is_blank=lambda own: own["is_blank"] & own["kwh"].notna()
     )
