@@ -1,6 +1,7 @@
 """Tests travel to a register whole, and only once. The plain well uses 1000 × 14 / (50 × 40) = 7 kWh per kt·m."""
 
 import errno
+import gc
 import io
 import json
 import os
@@ -15,6 +16,7 @@ import pytest
 from PIL import Image
 
 from audit import audit_survey
+from audit.api.inputs import read_survey
 from audit.backup.packing import back_up
 from audit.backup.restoring import restore
 from audit.core.wording import InputError
@@ -256,7 +258,7 @@ def test_a_meters_own_profile_travels_inside_the_test(store, tmp_path):
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        (lambda members: members.update({dayfile.MANIFEST: '{"format_version": 2}'}), "Upgrade pumpaudit"),
+        (lambda members: members.update({"pumpaudit-tests.json": '{"format_version": 2}'}), "Upgrade pumpaudit"),
         (lambda members: members.update({"tests/../../out.txt": "x"}), "which no day's file should"),
         (lambda members: members.pop("tests/2/0311.sqlite"), "damaged or cut short"),
         (lambda members: members.update({"tests/2/0311.sqlite": members["tests/2/0311.sqlite"][:9000]}), "^0311"),
@@ -266,6 +268,39 @@ def test_an_unsound_days_file_adds_nothing(logged, packed, sheet, store, tmp_pat
     with pytest.raises(InputError, match=said):
         add_tests(store, edited(packed(sheet(PLAIN, "W1.toml"), logged), change), may_read=None)
     assert (list(store.iterdir()), list(tmp_path.rglob("out.txt"))) == ([], [])
+
+
+def test_the_command_packs_and_a_survey_reads_it(logged, pumpaudit, rows_of, tmp_path):
+    day, out = tmp_path / "day.zip", ("--out", tmp_path / "out", "--csv-only", "--verdicts-only", "--lang", "en")
+    assert "Tests: 2" in pumpaudit("pack", logged, RELEASED / "with-logger/rig.toml", "--out", day, "--lang", "en").out
+    shutil.unpack_archive(day, tmp_path / "unzipped")
+    for given in ([day], [day, shutil.copy(day, tmp_path / "again.zip")], [tmp_path / "unzipped"]):
+        assert pumpaudit("survey", *given, *out).status == 0
+        assert [row["well_id"] for row in rows_of(tmp_path / "out" / "results.csv")] == ["0311", "S1-1"]
+    day.write_bytes(day.read_bytes()[:2000])
+    refused = pumpaudit("survey", day, *out)
+    assert (refused.status, "damaged or cut short" in refused.err) == (2, True)
+
+
+def test_a_survey_has_the_photographs_for_as_long_as_it_lasts(packed, tmp_path):
+    (tmp_path / "plate.jpg").write_bytes(b"picture")
+    well = '[well]\nwell_id = "7"\nflow_m3h = 50\ninput_power_kw = 14\nnet_lift_m = 40\n'
+    (tmp_path / "7.toml").write_text(well + '[[photos]]\nfile = "plate.jpg"\n')
+    survey = read_survey(day := packed(tmp_path / "7.toml"))
+    gc.collect()
+    photo = survey.sheets[0].field_test.rig.photos[0].file
+    assert (survey.sheets[0].file, photo.read_bytes()) == (f"{day}/7.toml", b"picture")
+    del survey
+    gc.collect()
+    assert not photo.exists()
+
+
+def test_packing_overwrites_no_other_file_and_takes_only_tests(logged, pumpaudit, sheet, tmp_path):
+    before = logged.read_bytes()
+    assert (pumpaudit("pack", logged, "--out", logged).status, logged.read_bytes()) == (2, before)
+    for other in (sheet([["井号"]]), RELEASED / "workspace" / "rigs" / "van.toml", tmp_path / "absent.toml", tmp_path):
+        assert pumpaudit("pack", other, "--out", tmp_path / "day.zip").status == 2
+    assert not (tmp_path / "day.zip").exists()
 
 
 def test_a_days_file_that_is_cut_short_says_so(logged, packed, store):

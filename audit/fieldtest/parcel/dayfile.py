@@ -1,20 +1,18 @@
 """The day's file: a zip that begins with a manifest, and has each test whole in `tests/1/`, `tests/2/` and so on."""
 
-import contextlib
 import os
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from audit.archive.packing import add_member, new_archive
 from audit.archive.scratch import scratch_folder
-from audit.archive.unpacking import Archive, Kind, begins_with
+from audit.archive.unpacking import Archive, Kind
 from audit.core.wording import InputError, Message
 from audit.fieldtest.parcel.gathering import Gathered, gather
+from audit.fieldtest.parcel.recognising import DAY_MANIFEST, is_day_file
 from audit.fieldtest.reach import reach_of
 from instruments.tables.limits import LIMITS, MIB
 
-MANIFEST = "pumpaudit-tests.json"
 MOST_FILES = LIMITS["archive_members"]
 MOST_MIB = 1000  # unpacked, and a little under what the page accepts in one upload
 
@@ -25,19 +23,7 @@ def _require_within_limits(files: int, size_bytes: int, name: object) -> None:
         raise InputError("parcel.too_large", file=name, files=MOST_FILES, mib=MOST_MIB)
 
 
-_DAY_FILE = Kind(MANIFEST, 1, "tests/", _require_within_limits, "parcel.damaged", "parcel.foreign_entry")
-
-
-def is_day_file(path: Path) -> bool:
-    """Also one that is cut short, or that was unpacked and zipped again."""
-    if begins_with(path, MANIFEST):
-        return True
-    with (
-        contextlib.suppress(zipfile.BadZipFile, OSError, ValueError, NotImplementedError),
-        zipfile.ZipFile(path) as archive,
-    ):
-        return MANIFEST in archive.namelist()
-    return False
+_DAY_FILE = Kind(DAY_MANIFEST, 1, "tests/", _require_within_limits, "parcel.damaged", "parcel.foreign_entry")
 
 
 def pack_tests(tests: Iterable[Path], out: Path, *, may_read: Path | None = None) -> list[Message]:
