@@ -5,9 +5,9 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, PlainSerializer, ValidationError, ValidationInfo
 
 from audit.core.failures import as_input_errors, input_error
 from audit.core.wording import InputError, Message, topic
@@ -27,8 +27,19 @@ def beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return (info.context or {}).get("folder", Path()) / path
 
 
-# A path that a file names counts from that file's folder.
-NamedPath = Annotated[Path, AfterValidator(beside_the_file)]
+# A path that a file names counts from that file's folder. It is written with slashes, which every system reads.
+NamedPath = Annotated[Path, AfterValidator(beside_the_file), PlainSerializer(Path.as_posix, when_used="json")]
+
+
+class Fault(NamedTuple):
+    keys: tuple[str | int, ...]  # from the top table down, with the entries of a list counted from 0
+    cause: Message
+
+
+class InvalidKeys(InputError):
+    """The message names the first fault. A form marks them all."""
+
+    faults: tuple[Fault, ...] = ()
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -45,10 +56,12 @@ def validate(model: type[Model], tables: Mapping[str, Any], source: str, folder:
         return model.model_validate(tables, context={"folder": folder or Path()})
     except ValidationError as failure:
         # A misspelt key also makes the right one missing, and the misspelling is the cause.
-        error = min(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
-        cause = _cause(model, error)
-        raise InputError("files.bad_key" if key else "files.bad_content", file=source, key=key, cause=cause) from None
+        errors = sorted(failure.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    faults = tuple(Fault(error["loc"], _cause(model, error)) for error in errors)
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in faults[0].keys).lstrip(".")
+    refusal = InvalidKeys("files.bad_key" if key else "files.bad_content", file=source, key=key, cause=faults[0].cause)
+    refusal.faults = faults
+    raise refusal
 
 
 def load(model: type[Model], path: str | Path) -> Model:

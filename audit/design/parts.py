@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from audit.core.tomlfile import Strict
 from audit.core.wording import InputError, Message
+from audit.design.fits import Fit
 from audit.physics import pipes
 from audit.physics.energy import Numeric, water_power_kw
 from audit.physics.pump_curves import Pump, fit_quadratic
@@ -20,11 +21,20 @@ _ROUNDING = 0.005  # a point this near the end of a curve is on it
 
 @dataclass
 class Result:
-    """`figures` is what --json prints: numbers, and lists and tables of them. `curves` is for the chart."""
+    """`figures` is what --json prints: numbers, and lists and tables of them. `curves` is for the chart.
+
+    `alerts` must be read before any figure, and so stand at the top.
+    """
 
     figures: dict[str, Any]
     notes: list[Message] = field(default_factory=list)
     curves: dict[str, Any] = field(default_factory=dict)
+    fits: list[Fit] = field(default_factory=list)
+    alerts: list[Message] = field(default_factory=list)
+
+
+class Curve(Strict):
+    """Its lists are the columns of one table of points."""
 
 
 def require_one_of(case: Strict, *names: str) -> None:
@@ -65,7 +75,7 @@ def efficiency_at(pump: Pump, flow_m3h: float) -> float:
     return efficiency
 
 
-class PumpPoints(Strict):
+class PumpPoints(Curve):
     flow_m3h: list[NotNegative]
     head_m: list[NotNegative]
     efficiency_pct: list[NotNegative] | None = None

@@ -1,5 +1,6 @@
 """Spraying a shape by varying the pump's speed (Tang et al. 2010): an open-loop schedule of frequency against time."""
 
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 
 from audit.core.tomlfile import Strict
 from audit.core.wording import InputError, Message
-from audit.design import parts
+from audit.design import fits, parts
 from audit.design.parts import NotNegative, Positive, Result, Signed
 from audit.physics import energy
 from audit.physics.pump_curves import fit_quadratic
@@ -16,7 +17,7 @@ Polynomial = Annotated[list[float], Field(min_length=1, max_length=8)]
 _FINE_DEG, _HIGHEST_KPA, _TOLERATED_TURN_DEG = 0.05, 2000, 5
 
 
-class Points(Strict):
+class Points(parts.Curve):
     """A calibration: two lists of one length. The first is what the second depends on."""
 
     @model_validator(mode="after")
@@ -158,15 +159,31 @@ def solve(case: Case) -> Result:
     ]
     notes += [Message("calc.parts_outside")] * bool(arcs) + [Message("calc.range_formula")] * bool(case.nozzle_mm)
     notes += [Message("calc.sector_sweep")] * (sweep < 360)
-    if unchecked := [
-        name for name in ("min_pressure_kpa", "max_pressure_kpa", "max_ramp_hz_s") if getattr(case, name) is None
-    ]:
-        notes.append(Message("calc.unchecked", names=", ".join(unchecked)))
+    notes += [
+        Message("calc.unchecked", limit=Message(f"keys.{name}"))
+        for name in ("min_pressure_kpa", "max_pressure_kpa", "max_ramp_hz_s")
+        if getattr(case, name) is None
+    ]
     return Result(
         figures,
         notes,
         columns | {"outline": np.array(case.outline_m), "outside": np.any(list(outside.values()), axis=0)},
+        _fits(case, [pressure.min(), pressure.max()], [flow.min(), flow.max()]),
     )
+
+
+def _fits(case: Case, used_kpa: list[float], used_m3h: list[float]) -> list[fits.Fit]:
+    found = []
+    for key, y_key in (("range_points", "range_m"), ("frequency_points", "frequency_hz")):
+        if points := getattr(case, key):
+            lines = partial(_through, points.pairs())
+            found.append(
+                fits.Fit(key, "pressure_kpa", y_key, points.pressure_kpa, getattr(points, y_key), lines, used_kpa)
+            )
+    for key in ("pump_points", "system_points"):
+        if points := getattr(case, key):
+            found += fits.of_pump(key, points, "flow_m3h", used_m3h)
+    return found
 
 
 def _ranges(outline: np.ndarray, angles_deg: np.ndarray) -> np.ndarray:

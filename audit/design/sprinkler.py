@@ -6,15 +6,16 @@ import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
-from audit.core.tomlfile import Strict, validate
+from audit.core.tomlfile import Fault, InvalidKeys, Strict, validate
 from audit.core.wording import InputError, Message
-from audit.design import parts
+from audit.design import fits, parts
 from audit.design.parts import NotNegative, Percent, Positive, Result, Signed
 from audit.physics import energy
 from audit.physics.energy import Numeric
 from audit.physics.pipes import STANDARD_BORES_MM
 
 _M3_PER_MM_HA, _LEAST_HEAD_M = 10, 1e-6
+OWN_LAW = {"material", "friction", "hazen_williams_c"}
 _COMPARED = (
     "sprinklers",
     "flow_m3h",
@@ -145,18 +146,23 @@ def solve(case: Case) -> Result:
         figures["comparison"] = _compare(case, figures)
     figures["search"] = _search(case, notes)
     flows, heads, _ = _step_back(case, np.linspace(0.1, 1.4, 40) * figures["nozzle_heads_m"][-1])
-    return Result(figures, notes, {"pump": case.pump.fitted(), "flows": flows, "system": heads})
+    curves = {"pump": case.pump.fitted(), "flows": flows, "system": heads}
+    return Result(figures, notes, curves, fits.of_pump("pump", case.pump, "flow_m3h", [figures["flow_m3h"]]))
 
 
 def _compare(case: Case, figures: dict[str, Any]) -> list[dict[str, Any]]:
     tables = case.model_dump(exclude_unset=True, exclude={"alternative"})
     for name, value in (case.alternative or {}).items():
         # A table that names no curve or friction law of its own changes only the keys that it has.
-        is_partial = isinstance(value, dict) and not {"flow_m3h", "material", "friction", "hazen_williams_c"} & set(
-            value
-        )
+        is_partial = isinstance(value, dict) and not {"flow_m3h", *OWN_LAW} & set(value)
         tables[name] = tables.get(name, {}) | value if is_partial else value
-    other = _operate(validate(Case, tables, "[alternative]"))
+    try:
+        other = _operate(validate(Case, tables, "[alternative]"))
+    except InvalidKeys as refusal:
+        refusal.faults = tuple(Fault(("alternative", *keys), cause) for keys, cause in refusal.faults)
+        raise
+    except InputError as refusal:
+        raise InputError("calc.in_alternative", cause=refusal.message) from None
     return [
         {"name": Message(f"calc.{name}")}
         | {key: each[key] for key in (*_COMPARED, "extrapolated")}

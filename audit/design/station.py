@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from audit.core.wording import InputError, Message
+from audit.design import fits
 from audit.design.dispatch import operating_chart
 from audit.design.parts import Result
 from audit.design.station_case import Case, HeadSeries, Season, Unit
@@ -21,11 +22,13 @@ def solve(case: Case, logged_heads_m: np.ndarray | None = None) -> Result:
     table = [[unit.operate(angle, season) for angle in unit.angles] for season in seasons]
     if not any(point["flow_m3s"] for points in table for point in points):
         raise InputError("calc.no_angle_lifts")
-    rows = []
+    rows, alerts = [], []
     for number, (season, points) in enumerate(zip(seasons, table, strict=True), 1):
         best, most = _best(points, "feasible", "station_efficiency_pct"), _best(points, "within_motor", "flow_m3s")
         name = season.name or str(number)
         notes += [Message("calc.no_feasible_angle", name=name)] * (not best)
+        if not best:
+            alerts.append(_why_no_angle(name, season, points, most))
         heads = {"device_head_m": season.device_head_m, "station_head_m": season.station_head_m or season.device_head_m}
         rows.append(
             {
@@ -63,7 +66,26 @@ def solve(case: Case, logged_heads_m: np.ndarray | None = None) -> Result:
     heads_m = sorted({round(season.device_head_m, 2) for season in seasons})[:12]
     figures |= {"seasons": rows, "long_run": long_run, "operating_chart": operating_chart(case, heads_m)}
     pumps = {blade.angle_deg: blade.fitted() for blade in case.blades}
-    return Result(figures, notes, {"pumps": pumps})
+    return Result(figures, notes, {"pumps": pumps}, _fits(case, table), alerts)
+
+
+def _why_no_angle(name: str, season: Season, points: list[dict[str, Any]], most: dict[str, Any]) -> Message:
+    """`most` is the point of most flow that the motor can carry, if there is one."""
+    if most:
+        flows = {"most": most["flow_m3s"], "required": season.required_flow_m3s}
+        return Message("calc.no_angle_delivers", name=name, angle=most["angle_deg"], **flows)
+    if any(point["flow_m3s"] for point in points):
+        return Message("calc.no_angle_within_motor", name=name)
+    return Message("calc.no_angle_reaches", name=name, head=season.device_head_m)
+
+
+def _fits(case: Case, table: list[list[dict[str, Any]]]) -> list[fits.Fit]:
+    working = [point for points in table for point in points if point["flow_m3s"]]
+    found = []
+    for blade in case.blades:
+        used_m3s = [point["flow_m3s"] for point in working if point["angle_deg"] == blade.angle_deg]
+        found += fits.of_pump("blades", blade, "flow_m3s", used_m3s, blade.angle_deg)
+    return found
 
 
 def _best(points: list[dict[str, Any]], condition: str, aim: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from audit.physics import energy, motors, pipes
 from audit.physics.pump_curves import Pump, Quadratic, crossing_flow, fit_quadratic
 
 
-class Blade(Strict):
+class Blade(parts.Curve):
     angle_deg: float = Field(ge=-45, le=45)
     flow_m3s: list[NotNegative]
     head_m: list[NotNegative]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from audit.core.tomlfile import NamedPath, Strict
 from audit.core.wording import InputError, Message
-from audit.design import parts
+from audit.design import fits, parts
 from audit.design.parts import NotNegative, Percent, Positive, Result, Signed
 from audit.physics import energy, motors, pipes
 from audit.physics.drawdown import fit_drawdown
@@ -19,7 +19,7 @@ from audit.settings.catalogue import CataloguePump
 _ATMOSPHERE_M, _DEEPEST_TRIM_PCT = 10.0, 80
 
 
-class StepTest(Strict):
+class StepTest(parts.Curve):
     flow_m3h: list[Positive]
     drawdown_m: list[NotNegative]
 
@@ -89,9 +89,10 @@ def solve(case: Case, catalogue: Sequence[CataloguePump] = ()) -> Result:
         figures["catalogue"] = sorted(rows, key=lambda row: (bool(row["remarks"]), row["unit_energy"] or np.inf))
         notes += [Message("calc.typical_curves")] * any(entry.is_typical_curve for entry in catalogue)
     flows = np.linspace(0.02, 1.15, 60) * max(pump.high_m3h, figures["flow_m3h"])
-    return Result(
-        figures, notes, {"pump": pump, "flows": flows, "system": case.system_at(flows), "lift": case.lift_at(flows)}
-    )
+    curves = {"pump": pump, "flows": flows, "system": case.system_at(flows), "lift": case.lift_at(flows)}
+    used, steps = [figures["flow_m3h"]], (case.drawdown.flow_m3h, case.drawdown.drawdown_m)
+    drawdown = fits.Fit("drawdown", "flow_m3h", "drawdown_m", *steps, fit_drawdown(*steps), used)
+    return Result(figures, notes, curves, [*fits.of_pump("pump", case.pump, "flow_m3h", used), drawdown])
 
 
 def _operate(case: Case, pump: Pump, efficiency_share: float = 1) -> tuple[dict[str, Any], list[Message]]:

@@ -7,14 +7,14 @@ from typing import Any
 from audit.core.wording import say
 from audit.report.words.readings import quantity_name
 from audit.web import forms
-from audit.web.forms import Field
+from audit.web.form_fields import Field
 from instruments.profile import DETAILS, QUANTITIES
 from instruments.protocols.modbus import TYPES
 
 DEVICE = "modbus"
 _BLANK_ROWS = 2
 _RATIOS = {"input_power_kw": "cp", "energy_kwh": "cp", "current_a": "c", "voltage_v": "p"}
-_FORMULA = re.compile(r"(\w+) \* (\S+)(?: \* [cp]t_ratio)*")
+_FORMULA = re.compile(r"(\w+) \* (.+?)(?: \* [cp]t_ratio)*")
 
 
 def quantity_choices(lang: str) -> dict[str, str]:
@@ -37,6 +37,7 @@ def fields(profile: Mapping[str, Any], path: str, lang: str) -> list[Field]:
         field("word_order", profile.get("word_order", "high_first"), orders),
         field("look_from", "", hint="0"),
     ]
+    lines = []
     for at, (quantity, address, kind, scale) in enumerate([*rows, *[("", None, "float32", "")] * _BLANK_ROWS]):
         own = [
             field(f"rows.{at}.quantity", quantity, quantity_choices(lang)),
@@ -44,8 +45,8 @@ def fields(profile: Mapping[str, Any], path: str, lang: str) -> list[Field]:
             field(f"rows.{at}.type", kind, {name: name for name in TYPES}),
             field(f"rows.{at}.scale", scale, hint="1"),
         ]
-        listed.append(Field("", str(at + 1), "table", children=own))
-    return listed
+        lines.append(Field("", str(at + 1), "row", children=own))
+    return [*listed, Field("", "", "grid", children=lines)]
 
 
 def parse(form: Mapping[str, str], path: str) -> dict[str, Any]:

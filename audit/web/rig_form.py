@@ -9,8 +9,8 @@ from audit.core.table import NUMBER_COLUMNS, TEXT_COLUMNS
 from audit.core.wording import InputError, say
 from audit.fieldtest import hand
 from audit.fieldtest.rig import ByHand, Columns, Instrument, Logger, Photo, Rig, Window
-from audit.web import attachments, entries, forms, own_meter
-from audit.web.forms import Field
+from audit.web import attachments, entries, forms, own_meter, refusals
+from audit.web.form_fields import Field
 from instruments import simulator
 from instruments.line import available_ports
 from instruments.profile import built_in
@@ -83,7 +83,11 @@ class Builder:
             ],
             "station": forms.build(Columns, well, lang, "well.", _STATION),
             "units": [
-                {"name": name, "fields": forms.build(Columns, row, lang, f"pumps.{at}.", _UNIT)}
+                {
+                    "name": name,
+                    "title": say("web.unit", lang, name=name),
+                    "fields": forms.build(Columns, row, lang, f"pumps.{at}.", _UNIT),
+                }
                 for at, (name, row) in enumerate(tables.get("pumps", {}).items())
             ],
             "instruments": self._rows("instruments", self._instrument),
@@ -116,7 +120,8 @@ class Builder:
         fields.append(self._group("calibration", Instrument, row, path, _CALIBRATION))
         fields.append(self._group("further", Instrument, row, path, (*_FURTHER, *_ACCURACY)))
         hint = built_in()[device].hints[lang] if device in built_in() else say("web.own_meter_hint", lang) * is_own
-        return {"fields": fields, "hint": hint, "is_own": is_own}
+        title = self.devices.get(device, device)
+        return {"fields": fields, "hint": refusals.with_labels(hint, lang), "is_own": is_own, "title": title}
 
     def _logger(self, row: Tables, path: str) -> dict[str, Any]:
         fields, mapped = forms.build(Logger, row, self.lang, path, _LOGGER), row.get("columns", {})
@@ -150,7 +155,34 @@ class Builder:
             for name, default in inputs.items()
         ]
         fields += [self._group("time_and_calibration", ByHand, row, path, _BY_HAND_FURTHER)] * bool(fields)
-        return {"method": row["method"], "fields": fields, "at_rest": row.get("at_rest"), "pump": row.get("pump", "")}
+        title = say(f"hand.{row['method']}", self.lang) if fields else ""
+        return {
+            "method": row["method"],
+            "title": title,
+            "fields": fields,
+            "at_rest": row.get("at_rest"),
+            "pump": row.get("pump", ""),
+        }
+
+
+def all_fields(context: Mapping[str, Any]) -> list[Field]:
+    """Of `Builder.context`, in the page's order, and each under its title."""
+
+    def titled(name: str, path: str) -> list[Field]:
+        return [
+            Field(f"{path}.{at}", row["title"], "table", children=row["fields"]) for at, row in enumerate(context[name])
+        ]
+
+    return [
+        *context["well"],
+        *context["station"],
+        *titled("units", "pumps"),
+        *titled("instruments", "instruments"),
+        *titled("loggers", "loggers"),
+        *context["timing"],
+        *titled("by_hand", "hand"),
+        *titled("photos", "photos"),
+    ]
 
 
 def parse(typed: Mapping[str, str], base: Tables) -> dict[str, Any]:

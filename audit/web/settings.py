@@ -1,70 +1,84 @@
 """Prices, costs and the limit as a form."""
 
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from audit.core.tomlfile import validate
+from audit.core.failures import as_input_errors
+from audit.core.tomlfile import Fault, validate
 from audit.core.wording import InputError, say
-from audit.settings import Settings, shipped_standards
-from audit.settings.core import Defaults, Prices, Standard
-from audit.settings.reading import Reading
-from audit.settings.retrofit import Retrofit
+from audit.settings import Settings
 from audit.settings.writer import settings_text
-from audit.web import forms
+from audit.survey.catalogue import read_catalogue
+from audit.web import form_files, refusals, settings_form
 from audit.web.site import lang, page, site
+from audit.web.workspace import Workspace
 
 views = Blueprint("settings", __name__)
-OWN = "own"  # the name of the limit that the form edits
-_SECTIONS: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "prices": (Prices, tuple(Prices.model_fields)),
-    "defaults": (Defaults, tuple(Defaults.model_fields)),
-    "retrofit": (
-        Retrofit,
-        (
-            *("objective", "discount_rate_pct", "horizon_years", "drawdown_recovered_pct", "free_discharge"),
-            *("least_chance_it_pays_pct", "reading_cost", "power_line_per_m", "costs", "every_township"),
-        ),
-    ),
-    "reading": (Reading, ("encoding", "decimal_mark", "date_order")),
-}
+_CATALOGUES = "catalogues"
+_CATALOGUE = "retrofit.catalogue"
 
 
-def _fields(tables: dict[str, Any]) -> list[forms.Field]:
-    names = {name: say(f"standards.{name}", lang()) for name in shipped_standards()}
-    names |= {name: name for name in tables["standards"]} | {OWN: say("keys.own", lang())}
-    fields = [forms.Field("standard", say("keys.standard", lang()), "choice", tables["standard"], choices=names)]
-    fields += forms.build(Settings, tables, lang(), only=["target_efficiency_pct"])
-    sections = {OWN: forms.build(Standard, tables["standards"].get(OWN, {}), lang(), f"{OWN}.")}
-    sections |= {
-        name: forms.build(model, tables[name], lang(), f"{name}.", only) for name, (model, only) in _SECTIONS.items()
-    }
-    return fields + [
-        forms.Field(name, say(f"keys.{name}", lang()), "table", children=own) for name, own in sections.items()
-    ]
+def stored_tables(workspace: Workspace) -> dict[str, Any]:
+    """The settings, to be changed and saved. Files in the workspace are named from it, so that it can be moved."""
+    settings = workspace.settings()
+    tables = settings.model_dump(mode="json")
+    for key, value in settings.retrofit:
+        if isinstance(value, Path) and value.is_relative_to(workspace.root):
+            tables["retrofit"][key] = value.relative_to(workspace.root).as_posix()
+    return tables
+
+
+def save_tables(workspace: Workspace, tables: Mapping[str, Any], language: str) -> None:
+    settings = validate(Settings, tables, say("web.settings", language))
+    workspace.save(workspace.settings_file, settings_text(settings, language))
 
 
 @views.route("/settings", methods=["GET", "POST"])
 def edit() -> ResponseReturnValue:
-    workspace, form = site().workspace, request.form
-    tables = workspace.settings().model_dump(mode="json")
+    workspace = site().workspace
+    stored = stored_tables(workspace)
     if request.method == "GET":
-        return page("settings", fields=_fields(tables), is_saved="saved" in request.args)
-    tables |= {"standard": form.get("standard") or Settings().standard, "target_efficiency_pct": None}
-    tables |= forms.parse(Settings, form, only=["target_efficiency_pct"])
-    tables["standards"] = {
-        name: each
-        for name, each in (tables["standards"] | {OWN: forms.parse(Standard, form, f"{OWN}.")}).items()
-        if each
-    }
-    for name, (model, only) in _SECTIONS.items():
-        tables[name] = {key: value for key, value in tables[name].items() if key not in only} | forms.parse(
-            model, form, f"{name}.", only
-        )
+        fields = settings_form.build(stored, settings_form.stored_shares(stored), lang())
+        return page("settings", fields=fields, is_saved="saved" in request.args)
+    tables, shares = settings_form.parse(request.form, stored)
     try:
-        settings = validate(Settings, tables, say("web.settings", lang()))
-    except InputError as error:
-        return page("settings", error.message, fields=_fields(tables), is_saved=False)
-    workspace.save(workspace.settings_file, settings_text(settings, lang()))
+        _take_catalogue(workspace, tables["retrofit"])
+        save_tables(workspace, settings_form.with_shares(tables, shares), lang())
+    except InputError as refusal:
+        fields = settings_form.build(tables, shares, lang())
+        error = refusals.mark(fields, refusal, lang(), lambda fault: settings_form.to_blame(shares, fault))
+        return page("settings", error, fields=fields, is_saved=False)
     return redirect(url_for(".edit", saved=1), 303)
+
+
+def _take_catalogue(workspace: Workspace, retrofit: dict[str, Any]) -> None:
+    """One that is sent now, or that was sent with a form in which something else was wrong."""
+    named = request.form.get(_CATALOGUE, "")
+    try:
+        if path := form_files.receive(workspace, _CATALOGUE, _CATALOGUES):
+            _require_readable(path)
+            retrofit["catalogue"] = f"{_CATALOGUES}/{path.name}"
+        elif form_files.is_dropped(_CATALOGUE):
+            retrofit["catalogue"] = None
+        elif named and named != retrofit["catalogue"]:
+            folder, _, name = named.partition("/")
+            if folder != _CATALOGUES:
+                raise InputError("forms.file_outside")
+            workspace.existing(folder, name)
+            retrofit["catalogue"] = named
+    except InputError as refusal:
+        raise refusals.Refusal(Fault((_CATALOGUE,), refusal.message)) from None
+
+
+def _require_readable(path: Path) -> None:
+    """Or every survey would fail on it later."""
+    try:
+        with as_input_errors():
+            read_catalogue(path)
+    except InputError:
+        path.unlink()
+        raise

@@ -1,6 +1,7 @@
 """The set-up of a test: its form, the results of what is typed, and a look at its meters."""
 
 import datetime
+from functools import partial
 from typing import Any
 
 from flask import jsonify, redirect, request, url_for
@@ -9,12 +10,12 @@ from flask.typing import ResponseReturnValue
 from audit.api.fieldtests import run_test
 from audit.core.failures import as_input_errors
 from audit.core.resources import SAMPLE_DATA
-from audit.core.tomlfile import read_toml, toml_text, validate
-from audit.core.wording import InputError, say
+from audit.core.tomlfile import Fault, read_toml, toml_text, validate
+from audit.core.wording import InputError, Message, say
 from audit.fieldtest.rig import ByHand, Rig
 from audit.report.words import formats
 from audit.report.words.readings import outcome_line, reading_row, status_name
-from audit.web import attachments, own_meter, recordings, rig_form
+from audit.web import attachments, entries, form_fields, own_meter, recordings, refusals, rig_faults, rig_form
 from audit.web.drafts import Draft
 from audit.web.site import lang, page, site
 from instruments.errors import InstrumentError, NoValue
@@ -30,10 +31,39 @@ _LAST_ADDRESS = 65535 - 12
 
 
 def checked(tables: dict[str, Any]) -> Rig:
-    ports = (row.get("port", "") for row in tables.get("instruments", ()))
-    if any("://" in port and not port.startswith(_NETWORK) for port in ports):
-        raise InputError("web.port_kind", known=", ".join(_NETWORK))
+    """For a view that does not show the set-up's form. A refusal names the field by its label."""
+    try:
+        return _rig(tables)
+    except InputError as refusal:
+        message = _mark(_context(tables), tables, refusal)
+        raise InputError(message.key, **message.values) from None
+
+
+def _rig(tables: dict[str, Any]) -> Rig:
+    for at, row in enumerate(tables.get("instruments", ())):
+        if "://" in row.get("port", "") and not row["port"].startswith(_NETWORK):
+            cause = Message("web.port_kind", known=", ".join(_NETWORK))
+            raise refusals.Refusal(Fault(("instruments", at, "port"), cause))
     return validate(Rig, tables, say("web.rig", lang()), site().workspace.path("rigs"))
+
+
+def _context(tables: dict[str, Any]) -> dict[str, Any]:
+    return rig_form.Builder(tables, lang(), _headings).context()
+
+
+def _mark(context: dict[str, Any], tables: dict[str, Any], refusal: InputError) -> Message:
+    return refusals.mark(rig_form.all_fields(context), refusal, lang(), partial(rig_faults.to_blame, tables))
+
+
+def _plain(message: Message) -> str:
+    return refusals.plain(message, lang()).text(lang())
+
+
+def _keep_units(context: dict[str, Any]) -> None:
+    """A pressure comes back as it was typed. Put right under another unit, it would be wrong in silence."""
+    for field in form_fields.entries(rig_form.all_fields(context)):
+        if unit := request.form.get(field.name + entries.UNIT_OF):
+            field.value, field.unit = request.form.get(field.name, ""), unit
 
 
 def _base() -> dict[str, Any]:
@@ -59,7 +89,7 @@ def _headings(name: str) -> list[str]:
 def setup() -> ResponseReturnValue:
     workspace, action, tables = site().workspace, request.form.get("action"), _base()
     hand_known = len(tables.get("hand", ()))
-    draft, error, saved = Draft(workspace, request.args), None, None
+    draft, refusal, saved = Draft(workspace, request.args), None, None
     if action == "discard":
         draft.drop()
         return redirect(request.full_path, 303)
@@ -70,15 +100,18 @@ def setup() -> ResponseReturnValue:
             _attach(tables)
             draft.save(tables)
         if action == "keep":
-            checked(kept := rig_form.for_the_next_well(tables))
+            _rig(kept := rig_form.for_the_next_well(tables))
             saved = workspace.save_tables("rigs", request.form.get("rig_name") or "rig", kept).name
         elif action in ("amend", "start"):
-            name = _amend(checked(tables)) if action == "amend" else _start(checked(tables))
+            name = _amend(_rig(tables)) if action == "amend" else _start(_rig(tables))
             draft.drop()
             return redirect(url_for(".test", name=name), 303)
-    except InputError as refusal:
-        error = refusal.message
-    context = rig_form.Builder(restored or tables, lang(), _headings).context()
+    except InputError as failure:
+        refusal = failure
+    context = _context(restored or tables)
+    error = _mark(context, tables, refusal) if refusal else None
+    if "remove" not in request.form:  # which moves the rows up
+        _keep_units(context)
     return page("setup", error, saved=saved, hand_known=hand_known, is_restored=bool(restored), **context)
 
 
@@ -100,7 +133,7 @@ def _amend(rig: Rig) -> str:
 def _start(rig: Rig) -> str:
     workspace, given, now = site().workspace, rig.given(), datetime.datetime.now()
     if not (name := given.get("well_id") or given.get("station_id")):
-        raise InputError("web.needs_well_id")
+        raise refusals.Refusal(Fault(("well", "well_id"), Message("web.needs_well_id")))
     recordings.require_free_ports(rig)
     suffix = ".sqlite" if rig.instruments else ".toml"
     path = workspace.new_path(workspace.path("tests"), f"{now:%Y-%m-%d %H%M} {name}", suffix)
@@ -132,7 +165,7 @@ def preview() -> ResponseReturnValue:
         ]
         shown["outcome"] = "\n".join([*lines, *tested.audit.problems(lang())["message"]]) if lines else ""
     except InputError as refusal:
-        shown["outcome"] = refusal.message.text(lang())
+        shown["outcome"] = _plain(refusal.message)
     return jsonify(shown)
 
 
@@ -142,7 +175,7 @@ def _show_by_hand(row: dict[str, Any], element: str, shown: dict[str, str]) -> b
         own = validate(ByHand, row, "").result()
     except InputError as refusal:
         cause = refusal.message.values.get("cause", refusal.message)
-        shown[element] = "—" if cause.key == "field.method_inputs" else cause.text(lang())
+        shown[element] = "—" if cause.key == "field.method_inputs" else _plain(cause)
         return False
     warning = "" if own.is_in_range else say("web.out_of_range", lang())
     shown[element] = (
@@ -156,7 +189,7 @@ def try_connection(at: int) -> ResponseReturnValue:
         rows = rig_form.parse(request.form, _base()).get("instruments", [])[at : at + 1]
         lines = _registers(rows[0], at) if rows and "registers" in request.args else _readings(rows)
     except InputError as refusal:
-        lines = [refusal.message.text(lang())]
+        lines = [_plain(refusal.message)]
     return jsonify({f"instrument-{at}": "\n".join(lines)})
 
 
@@ -166,7 +199,7 @@ def _readings(rows: list[dict[str, Any]]) -> list[str]:
         readings = first_readings(poller)
         errors = {port: line.error for port, line in poller.lines.items() if line.error}
     lines = [" · ".join(reading_row(reading, lang())[1:]) for reading in readings]
-    lines += [say("instruments.cannot_open", lang(), port=port, reason=reason) for port, reason in errors.items()]
+    lines += [_plain(Message("instruments.cannot_open", port=port, reason=reason)) for port, reason in errors.items()]
     is_silent = all(reading.status in ("no_reply", "bad_reply") for reading in readings)
     return lines + [say("web.no_answer", lang())] * is_silent
 

@@ -10,11 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from audit.core.wording import say
+from audit.design.fits import Fit
 from audit.design.parts import Result
 from audit.report.charts import style
-from audit.report.words.formats import label
+from audit.report.words.fits import title
+from audit.report.words.formats import key_label, label
 
 Label = Callable[[str], str]
+_MOST_FITS = 4
 
 
 def _pump_and_system(axes: Axes, result: Result, name: Label) -> None:
@@ -101,3 +104,19 @@ def draw(calculator: str, result: Result, lang: str) -> Markup:
         drawers[calculator](figure, result, partial(label, lang=lang))
         figure.legend(loc="outside upper center", ncols=4)
         return style.svg(figure, say(f"calc.title_{calculator}", lang))
+
+
+def draw_fits(fits: list[Fit], lang: str) -> Markup:
+    """Each curve among its points. A station has too many, and its main chart shows them."""
+    if not 0 < len(fits) <= _MOST_FITS:
+        return Markup()
+    with style.figure(52) as figure:
+        for axes, fit in zip(figure.subplots(1, len(fits), squeeze=False)[0], fits, strict=True):
+            measured = np.linspace(min(fit.x), max(fit.x))
+            whole = np.linspace(min([*fit.x, *fit.used]), max([*fit.x, *fit.used]))
+            axes.plot(whole, fit.curve(whole), ":", color=style.RED)
+            axes.plot(measured, fit.curve(measured), color=style.BLUE)
+            axes.plot(fit.x, fit.y, "o", color=style.INK, markersize=3.5)
+            axes.set(xlabel=key_label(fit.x_key, lang), ylabel=key_label(fit.y_key, lang))
+            axes.set_title(title(fit, lang), fontsize="medium")
+        return style.svg(figure, say("calc.fits", lang))

@@ -7,12 +7,12 @@ from typing import Any, BinaryIO, NamedTuple
 import pandas as pd
 from markupsafe import Markup
 
-from audit.core.tomlfile import Strict, toml_value
+from audit.core.tomlfile import Strict
 from audit.core.wording import Message, say
 from audit.design.parts import Result
 from audit.design.run import as_data
 from audit.report.sheets.csvfile import write_csv
-from audit.report.words import formats
+from audit.report.words import cases, fits, formats
 from audit.report.words.formats import key_label, label
 
 # Said in the remarks already, or shown in a table of their own.
@@ -105,7 +105,16 @@ def body_html(name: str, result: Result, lang: str) -> Markup:
 
     data = as_data(result, lang)
     chart = calculator_charts.draw(name, result, lang)
-    return render("report/calculation.html", lang, tables=list(tables(data, lang)), notes=data["notes"], chart=chart)
+    return render(
+        "report/calculation.html",
+        lang,
+        tables=list(tables(data, lang)),
+        notes=data["notes"],
+        chart=chart,
+        warnings=fits.warnings(result.fits, lang),
+        fits=Table(say("calc.fits", lang), fits.headings(lang), [fits.row(each, lang) for each in result.fits]),
+        fits_chart=calculator_charts.draw_fits(result.fits, lang),
+    )
 
 
 def report_html(name: str, case: Strict, result: Result, lang: str) -> str:
@@ -113,9 +122,9 @@ def report_html(name: str, case: Strict, result: Result, lang: str) -> str:
 
     given = case.model_dump(mode="json", exclude_none=True)
     inputs = [
-        (key_label(key, lang), toml_value(value)[:900], key not in case.model_fields_set)
+        (key_label(key, lang), cases.described(key, value, lang), key not in case.model_fields_set)
         for key, value in given.items()
-        if value not in ("", [], {})
+        if cases.described(key, value, lang)
     ]
     return render(
         "report/calculator.html",
@@ -123,6 +132,7 @@ def report_html(name: str, case: Strict, result: Result, lang: str) -> str:
         name=name,
         title=given["name"],
         inputs=inputs,
+        alerts=[each.text(lang) for each in result.alerts],
         body=body_html(name, result, lang),
     )
 

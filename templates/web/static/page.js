@@ -1,6 +1,8 @@
 // Conveniences only: every figure and every piece of markup comes from the server.
 // Each module attaches itself to the elements that carry its data- attributes.
 import "./page/filters.js";
+import "./page/forms.js";
+import "./page/grids.js";
 import "./page/memory.js";
 import "./page/meters.js";
 import "./page/navigation.js";
