@@ -8,8 +8,7 @@ from audit.core.tomlfile import Fault
 from audit.core.wording import Message, say
 from audit.report.words.formats import key_label
 from audit.settings import Settings, shipped_standards
-from audit.settings.core import Defaults, Prices, Standard
-from audit.settings.reading import Reading
+from audit.settings.core import Standard
 from audit.settings.retrofit import Retrofit, Share
 from audit.web import forms
 from audit.web.form_fields import ROW, Field, grid
@@ -24,16 +23,23 @@ _PROGRAMME = (
     *("least_chance_it_pays_pct", "reading_cost", "power_line_per_m"),
 )
 _FORCED = ("always", "never")
-_TABLES: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "prices": (Prices, tuple(Prices.model_fields)),
-    "defaults": (Defaults, tuple(Defaults.model_fields)),
-    "retrofit": (Retrofit, _PROGRAMME),
-    "reading": (Reading, ("encoding", "decimal_mark", "date_order")),
-}
+# Any other table of the settings is shown whole, and so a new one needs nothing here.
+_SHOWN_IN_PART = {"retrofit": _PROGRAMME, "reading": ("encoding", "decimal_mark", "date_order")}
+_ONLY_IN_THE_FILE = ("factors", "priors")
 _TO_BLAME = {
     "standards.unknown": f"{OWN}.electric_kwh_per_kt_m",
     "retrofit.always_and_never": "retrofit.never",
 }
+
+
+def _shown_tables() -> dict[str, tuple[Any, tuple[str, ...]]]:
+    """The model of each, and the keys that the form shows."""
+    models: dict[str, Any] = {name: about.annotation for name, about in Settings.model_fields.items()}
+    return {
+        name: (model, _SHOWN_IN_PART.get(name, tuple(model.model_fields)))
+        for name, model in models.items()
+        if hasattr(model, "model_fields") and name not in _ONLY_IN_THE_FILE
+    }
 
 
 def stored_shares(tables: Tables) -> Shares:
@@ -48,26 +54,23 @@ def build(tables: Tables, shares: Shares, lang: str) -> list[Field]:
         title, hint = say(f"forms.section_{name}", lang), say(f"forms.{name}_hint", lang)
         return Field("", title, "table", hint=hint, children=children, key=name, is_open=True)
 
-    plain = [
-        Field(
-            name,
-            say(f"keys.{name}", lang),
-            "table",
-            children=forms.build(model, tables[name], lang, f"{name}.", only),
-            key=name,
+    plain = {
+        name: Field(
+            name, key_label(name, lang), "table", children=forms.build(model, tables[name], lang, f"{name}.", only)
         )
-        for name, (model, only) in _TABLES.items()
-    ]
+        for name, (model, only) in _shown_tables().items()
+    }
+    reading = plain.pop("reading")  # seldom needed, and so last and folded
     (costs,) = of_retrofit("costs")
     rows = [replace(each, kind="row") for each in costs.children]
     return [
         section("limit", _limit(tables, lang)),
-        *plain[:-1],
+        *(replace(each, is_open=True) for each in plain.values()),
         replace(costs, children=[Field("", "", "grid", children=rows)]),
         section("catalogue", of_retrofit("catalogue")),
         section("forced", of_retrofit(*_FORCED)),
         section("shares", [replace(*of_retrofit("every_township"), is_open=True), _shares(shares, lang)]),
-        plain[-1],
+        reading,
     ]
 
 
@@ -100,7 +103,7 @@ def parse(form: Mapping[str, str], stored: Tables) -> tuple[Tables, Shares]:
         for key in _FORCED
         if f"retrofit.{key}" in form and form[f"retrofit.{key}"].splitlines() != stored["retrofit"][key]
     ]
-    shown = _TABLES | {"retrofit": (Retrofit, (*_PROGRAMME, "costs", "every_township", *changed))}
+    shown = _shown_tables() | {"retrofit": (Retrofit, (*_PROGRAMME, "costs", "every_township", *changed))}
     for name, (model, only) in shown.items():
         unshown = {key: value for key, value in stored[name].items() if key not in only}
         tables[name] = unshown | forms.parse(model, form, f"{name}.", only)
