@@ -1,6 +1,7 @@
 """Why input was refused, in a form's own words and beside the field that is at fault.
 
-The commands name keys and flags, which their users type. Where a message does so, ``plain.toml`` words it again.
+A file's refusal names the key and says how to write it. Beside a field neither is needed, so ``plain.toml`` words it
+again.
 """
 
 import re
