@@ -9,7 +9,7 @@ import numpy as np
 from audit.physics.energy import Numeric
 from audit.physics.pump_curves import Quadratic, fit_quadratic
 
-_ROUNDING = 0.005  # a point this near the end of a curve is on it
+ROUNDING = 0.005  # a point this near the end of a curve is on it
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Fit:
     y_key: str
     x: Sequence[float]
     y: Sequence[float]
-    curve: Callable[[Any], Numeric]  # a `Quadratic`, or else straight lines from point to point
+    curve: Quadratic | Callable[[Any], Numeric]  # or else straight lines from point to point
     used: Sequence[float] = ()  # the values of x at which the result needed it
     angle_deg: float | None = None  # of a station's blades
 
@@ -50,7 +50,7 @@ class Fit:
     def is_exceeded(self) -> bool:
         # Drawdown is known to be nil at no flow.
         low = 0 if self.y_key == "drawdown_m" else min(self.x)
-        return any(not low * (1 - _ROUNDING) <= each <= max(self.x) * (1 + _ROUNDING) for each in self.used)
+        return any(not low * (1 - ROUNDING) <= each <= max(self.x) * (1 + ROUNDING) for each in self.used)
 
 
 def of_pump(

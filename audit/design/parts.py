@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from audit.core.tomlfile import Strict
 from audit.core.wording import InputError, Message
-from audit.design.fits import Fit
+from audit.design.fits import ROUNDING, Fit
 from audit.physics import pipes
 from audit.physics.energy import Numeric, water_power_kw
 from audit.physics.pump_curves import Pump, fit_quadratic
@@ -16,7 +16,6 @@ Positive = Annotated[float, Field(ge=1e-6, le=1e12)]
 NotNegative = Annotated[float, Field(ge=0, le=1e12)]
 Signed = Annotated[float, Field(ge=-1e6, le=1e6)]
 Percent = Annotated[float, Field(gt=1, le=100)]  # above 1, so that a fraction is caught
-_ROUNDING = 0.005  # a point this near the end of a curve is on it
 
 
 @dataclass
@@ -65,7 +64,7 @@ def fit_pump(
 
 
 def is_beyond(pump: Pump, flow_m3h: float) -> bool:
-    return not pump.low_m3h * (1 - _ROUNDING) <= flow_m3h <= pump.high_m3h * (1 + _ROUNDING)
+    return not pump.low_m3h * (1 - ROUNDING) <= flow_m3h <= pump.high_m3h * (1 + ROUNDING)
 
 
 def efficiency_at(pump: Pump, flow_m3h: float) -> float:
