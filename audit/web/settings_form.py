@@ -43,7 +43,9 @@ def _shown_tables() -> dict[str, tuple[Any, tuple[str, ...]]]:
 
 
 def stored_shares(tables: Tables) -> Shares:
-    return [{"township": name} | share for name, share in tables["retrofit"]["townships"].items()]
+    """A floor of 0 is left blank, so that a row is gone once what was typed in it is cleared."""
+    townships = tables["retrofit"]["townships"]
+    return [{"township": name} | share | {"floor": share["floor"] or None} for name, share in townships.items()]
 
 
 def build(tables: Tables, shares: Shares, lang: str) -> list[Field]:
@@ -118,7 +120,7 @@ def with_shares(tables: Tables, shares: Shares) -> Tables:
         if not (name := share["township"]) or name in townships:
             cause = Message("forms.township_twice" if name else "validation.missing")
             raise Refusal(Fault((f"{_TOWNSHIPS}.{at}.township",), cause))
-        townships[name] = {key: value for key, value in share.items() if key != "township"}
+        townships[name] = {key: value for key, value in share.items() if key != "township" and value is not None}
     return tables | {"retrofit": tables["retrofit"] | {"townships": townships}}
 
 
