@@ -13,7 +13,7 @@ from audit.report.charts import field_charts
 from audit.report.documents.well import Reports
 from audit.report.words.checklist import checklists
 from audit.report.words.readings import outcome_line, reading_row
-from audit.web import entries, forms, recordings, setup
+from audit.web import entries, forms, recordings, refusals, rig_faults, setup
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.drafts import Draft
 from audit.web.site import lang, page, site
@@ -57,7 +57,7 @@ def test(name: str) -> ResponseReturnValue:
     return _test_page(name)
 
 
-def _test_page(name: str, refusal: InputError | None = None) -> ResponseReturnValue:
+def _test_page(name: str, refusal: InputError | None = None, invalid: tuple[str, ...] = ()) -> ResponseReturnValue:
     path, recording = site().workspace.existing("tests", name), site().recordings.get(name)
     is_running, tested = bool(recordings.running(name)), None
     error = refusal.message if refusal else recording.error if recording else None
@@ -69,8 +69,10 @@ def _test_page(name: str, refusal: InputError | None = None) -> ResponseReturnVa
     latest = recording.recorder.latest.values() if recording and is_running else ()
     return page(
         "test",
-        error,
+        error and refusals.plain(error, lang()),
         name=name,
+        title=path.stem,
+        invalid=invalid,
         is_running=is_running,
         is_logged=path.suffix != ".toml",
         was_interrupted=recordings.was_interrupted(path),
@@ -94,16 +96,17 @@ def add_reading(name: str) -> ResponseReturnValue:
     workspace, form = site().workspace, entries.plain(request.form)
     path, now = workspace.existing("tests", name), datetime.datetime.now().isoformat(timespec="seconds")
     shared = {"time": form.get("time") or now, "pump": form.get("pump") or None}
+    typed = [field for field in _READINGS if form.get(field, "").strip()]
     rows = [
         {"method": method, key: forms.number(form[field]), **shared}
         for field, (method, key) in _READINGS.items()
-        if form.get(field, "").strip()
+        if field in typed
     ]
     tables = recordings.stored_rig(path).tables(workspace.path("rigs"))
     try:
         recordings.amend(path, setup.checked(tables | {"hand": [*tables.get("hand", ()), *rows]}))
     except InputError as refusal:
-        return _test_page(name, refusal)
+        return _test_page(name, refusal, rig_faults.of_readings(refusal, len(tables.get("hand", ())), typed))
     # A draft of the test's details would take these readings away again.
     if drafted := (draft := Draft(workspace, {"test": name})).load():
         draft.save(drafted | {"hand": [*drafted.get("hand", ()), *rows]})
@@ -122,8 +125,11 @@ def change(name: str, action: str) -> ResponseReturnValue:
         rig = recordings.stored_rig(path)
         rig = rig.model_copy(update={"window": rig.window.model_copy(update={"start": None, "end": None})})
         if "automatic" not in request.form:
-            rig = with_window(rig, request.form.get("start"), request.form.get("end"))
-            result.analyse_file(path, site().workspace.settings(), rig)  # refuses an empty window
+            try:
+                rig = with_window(rig, request.form.get("start"), request.form.get("end"))
+                result.analyse_file(path, site().workspace.settings(), rig)  # refuses an empty window
+            except InputError as refusal:
+                return _test_page(name, refusal, ("start", "end"))
         recordings.amend(path, rig)
     return redirect(url_for(".test", name=name), 303)
 

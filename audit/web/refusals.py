@@ -31,8 +31,9 @@ _NAMING_KEYS = (
 class Refusal(InputError):
     """For a view that knows which fields are at fault."""
 
-    def __init__(self, *faults: Fault) -> None:
-        super().__init__(faults[0].cause.key, **faults[0].cause.values)
+    def __init__(self, *faults: Fault, said: Message | None = None) -> None:
+        said = said or faults[0].cause
+        super().__init__(said.key, **said.values)
         self.faults = faults
 
 

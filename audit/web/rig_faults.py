@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from audit.core.tomlfile import Fault
-from audit.web.refusals import dotted
+from audit.core.wording import InputError
+from audit.web.refusals import dotted, faults_of
 
 _OF_AN_INSTRUMENT = {
     "instruments.bad_address": ("address",),
@@ -22,6 +23,12 @@ def to_blame(tables: Mapping[str, Any], fault: Fault) -> list[str]:
         case ("instruments", int(at), "profile", *keys):
             return [f"instruments.{at}.own.{_of_own_meter(tables['instruments'][at]['profile'], keys, fault)}"]
     return [f"{dotted(fault)}.{key}" for key in _OF_AN_INSTRUMENT.get(fault.cause.key, ())]
+
+
+def of_readings(refusal: InputError, first: int, typed: list[str]) -> tuple[str, ...]:
+    """Beside the log. The fields `typed` became the measurements by hand from the `first` on, and share one time."""
+    rows = (fault.keys[1:] for fault in faults_of(refusal) if fault.keys[:1] == ("hand",))
+    return tuple("time" if "time" in keys else typed[int(at) - first] for at, *keys in rows if int(at) >= first)
 
 
 def _of_own_meter(profile: Any, keys: list[Any], fault: Fault) -> str:

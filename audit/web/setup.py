@@ -35,8 +35,8 @@ def checked(tables: dict[str, Any]) -> Rig:
     try:
         return _rig(tables)
     except InputError as refusal:
-        message = _mark(_context(tables), tables, refusal)
-        raise InputError(message.key, **message.values) from None
+        said = _mark(_context(tables), tables, refusal)
+        raise refusals.Refusal(*refusals.faults_of(refusal), said=said) from None
 
 
 def _rig(tables: dict[str, Any]) -> Rig:
