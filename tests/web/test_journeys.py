@@ -126,8 +126,8 @@ def test_measurements_by_hand_show_their_result_while_typing(page, server):
 
 def test_a_calculator_gives_its_figures_its_reasons_and_a_pdf(page, server, pdf_text):
     page.goto(server() + "calculators/booster?lang=en")
-    page.get_by_label("Least head").fill("0")
-    page.get_by_label("Least head").press("Enter")
+    page.get_by_label("Least head (m)", exact=True).fill("0")
+    page.get_by_label("Least head (m)", exact=True).press("Enter")
     expect(page.get_by_role("row", name="Inline booster")).to_contain_text("84.06")  # 3/4 of 720 m³/h × 40 m at 70 %
     assert "84.06" in pdf_text(downloaded(page, "Download the PDF"))
     page.get_by_role("link", name="Operating point of a well").click()

@@ -19,7 +19,7 @@ def described(key: str, value: Any, lang: str) -> str:
     """With a line for each entry of a list of tables.
 
     >>> described("pipe", {"material": "steel", "length_m": 55.0}, "en")
-    'Material: Steel; Length (m): 55'
+    'Material: Steel or cast iron; Length (m): 55'
     """
     if isinstance(value, dict):
         colon, semicolon = ("：", "；") if lang == "zh" else (": ", "; ")
