@@ -37,6 +37,7 @@ class Points:
     rows: np.ndarray
     position_rows: np.ndarray
     doubts: np.ndarray  # positions in `_POSITIONS`
+    standing_rows: np.ndarray  # for every row of the results, with coordinates or not, the row that stands for its well
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -51,26 +52,31 @@ class Points:
     def _part(self, which: np.ndarray) -> "Points":
         return Points(self.audit, self.rows[which], self.position_rows[which], self.doubts[which])
 
+    def positions(self) -> pd.DataFrame:
+        """Longitude and latitude, turned round where they were swapped, and what is doubted about them."""
+        east, north = (numbers(self.audit.results, name)[self.position_rows] for name in ("longitude", "latitude"))
+        position = pd.Categorical.from_codes(self.doubts, pd.Index(_POSITIONS))
+        is_swapped = position == "swapped"
+        east, north = np.where(is_swapped, north, east), np.where(is_swapped, east, north)
+        return pd.DataFrame({"longitude": east, "latitude": north, "position": position})
+
     def tables(self, progress: Progress) -> Iterator[pd.DataFrame]:
         """A few thousand at a time, so that a large survey is never held as text."""
-        results = self.audit.results
-        east, north = numbers(results, "longitude"), numbers(results, "latitude")
+        results, positions = self.audit.results, self.positions()
         columns = {name: results[name].array for name in (*NAMES, *_OTHERS, *FIGURES) if name in results}
         for start in range(0, len(self), _CHUNK_ROWS):
             progress(Message("survey.stage_tables"), start, len(self))
             part = slice(start, start + _CHUNK_ROWS)
-            rows, own = self.rows[part], self.position_rows[part]
-            table = pd.DataFrame({name: values.take(rows) for name, values in columns.items()})
-            position = pd.Categorical.from_codes(self.doubts[part], pd.Index(_POSITIONS))
-            yield table.assign(
-                longitude=np.where(position == "swapped", north[own], east[own]),
-                latitude=np.where(position == "swapped", east[own], north[own]),
-                position=position,
-            )
+            table = pd.DataFrame({name: values.take(self.rows[part]) for name, values in columns.items()})
+            yield table.join(positions.iloc[part].reset_index(drop=True))
 
 
 def has_points(audit: Audit) -> bool:
     return bool(_are_usable(audit).any())
+
+
+def are_impossible(audit: Audit) -> np.ndarray:
+    return _flagged(audit, coordinates.IMPOSSIBLE)
 
 
 def well_points(audit: Audit) -> Points:
@@ -91,12 +97,12 @@ def well_points(audit: Audit) -> Points:
     is_shown[tests[is_usable[placed]]] = True
     rows = audit.order[is_shown[audit.order]]
     position_rows = placed[wells[rows]]
-    return Points(audit, rows, position_rows, doubts[position_rows])
+    return Points(audit, rows, position_rows, doubts[position_rows], tests[wells])
 
 
 def _are_usable(audit: Audit) -> np.ndarray:
     is_given = coordinates.are_given(numbers(audit.results, "longitude"), numbers(audit.results, "latitude"))
-    return is_given & ~_flagged(audit, coordinates.IMPOSSIBLE)
+    return is_given & ~are_impossible(audit)
 
 
 def _flagged(audit: Audit, *keys: str) -> np.ndarray:
