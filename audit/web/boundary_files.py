@@ -1,7 +1,8 @@
 """A survey's boundary files. They are kept as sent, and one that is removed or replaced is set aside."""
 
+import functools
+import json
 from pathlib import Path
-from typing import Any
 
 from werkzeug.datastructures import FileStorage
 
@@ -23,9 +24,9 @@ class BoundaryFiles:
         found = sorted(self._folder.glob(f"[!.]*{_SUFFIX}"))
         return {path.stem: path for path in found if path.is_file() and not path.is_symlink()}
 
-    def shapes(self, name: str) -> list[dict[str, Any]]:
-        with self._existing(name).open("rb") as stream:
-            return read_boundaries(stream.read(MOST_MIB * 2**20 + 1), name)
+    def shapes_json(self, name: str) -> str:
+        path = self._existing(name)
+        return _shapes_json(path, (path.stat().st_mtime_ns, path.stat().st_size))
 
     def add(self, upload: FileStorage) -> None:
         """A file of the same name takes the place of the earlier one."""
@@ -46,3 +47,11 @@ class BoundaryFiles:
         if not (path := self.paths().get(name)):
             raise InputError("web.not_found")
         return path
+
+
+@functools.lru_cache(MOST_FILES)
+def _shapes_json(path: Path, _stamp: tuple[int, int]) -> str:
+    """Kept, since a large file takes seconds to read, and the map asks for it at every visit."""
+    with path.open("rb") as stream:
+        shapes = read_boundaries(stream.read(MOST_MIB * 2**20 + 1), path.stem)
+    return json.dumps({"shapes": shapes}, separators=(",", ":"))

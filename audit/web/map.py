@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flask import Blueprint, jsonify, request
+from flask import Blueprint, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from audit.core.wording import InputError, say
@@ -77,7 +77,7 @@ def boundaries(name: str) -> ResponseReturnValue:
 
 @views.get("/boundaries/shapes")
 def shapes(name: str) -> ResponseReturnValue:
-    return jsonify(shapes=_files(name).shapes(request.args.get("file", "")))
+    return Response(_files(name).shapes_json(request.args.get("file", "")), mimetype="application/json")
 
 
 @views.post("/boundaries")
