@@ -159,7 +159,7 @@ def join(opened: Opened, well: str, other: str, apart: bool) -> None:
 @subcommand("批准计划，名单随即冻结 / Approve a plan, which freezes it")
 @click.option("--budget", type=float, required=True, metavar="MONEY", help="改造预算 / The whole plan's budget")
 @click.option("--top-up", "basis", flag_value="top_up", help="名单不变，结余资金递补 / Keep the list, and add to it")
-@click.option("--next-plan", "basis", flag_value="next_plan", help="另立一期计划 / A new plan, beside the last")
+@click.option("--next-plan", "basis", flag_value="next_plan", help="另立一批计划 / A new plan, beside the last")
 @click.option("--note", default="", metavar="TEXT", help="文号或说明 / A document number or a remark")
 def approve(opened: Opened, budget: float, basis: str | None, note: str) -> None:
     from audit.register import approvals

@@ -13,9 +13,10 @@ from audit.core.faults import log_in
 from audit.core.resources import TEMPLATES
 from audit.core.wording import LANGUAGES, Message, page_words, say
 from audit.web import backups, calculators, doctor, fieldtests, settings, surveys
-from audit.web import map as well_map
 from audit.web.jobs import failure_message
 from audit.web.site import Site, lang, page, site
+from audit.web.surveys import from_field
+from audit.web.surveys import map as well_map
 from audit.web.workspace import Workspace
 from instruments.tables.limits import LIMITS, MIB
 
@@ -48,7 +49,7 @@ def create_app(folder: Path, language: str = "zh") -> Flask:
     app.config.update(
         SITE=Site(Workspace(folder)), LANG=language, MAX_CONTENT_LENGTH=LIMITS["text_mib"] * MIB, MAX_FORM_PARTS=5000
     )
-    for module in (surveys, well_map, fieldtests, calculators, settings, backups, doctor):
+    for module in (surveys, well_map, from_field, fieldtests, calculators, settings, backups, doctor):
         app.register_blueprint(module.views)
     log_in(app.config["SITE"].workspace.root)
     app.wsgi_app = page_words()(app.wsgi_app)  # type: ignore[method-assign]

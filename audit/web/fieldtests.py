@@ -20,6 +20,7 @@ from audit.web.amending import in_turn, seen_mark
 from audit.web.downloads import for_the_screen, send_document
 from audit.web.drafts import Draft
 from audit.web.site import lang, page, site
+from audit.web.surveys.index import listed
 from instruments.errors import InstrumentError
 from instruments.profile import DETAILS
 
@@ -76,6 +77,7 @@ def _test_page(name: str, refusal: InputError | None = None, invalid: tuple[str,
         title=path.stem,
         invalid=invalid,
         is_running=is_running,
+        surveys=[] if is_running else [each for each in listed() if not each.is_put_away],
         is_logged=path.suffix != ".toml",
         was_interrupted=recordings.was_interrupted(path),
         refusal=recording.recorder.refusal if recording else None,

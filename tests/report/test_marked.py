@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-from dataclasses import replace
 
 import openpyxl
 import pandas as pd
@@ -81,29 +80,9 @@ def test_a_workbook_keeps_its_look_and_its_own_comments(sheet):
     assert comments(page)["C3"].startswith("水表坏了\n")
 
 
-def test_a_registers_bare_names_and_corrections(sheet):
-    audit = audit_of(source := sheet(ROWS), sheet(CSV.replace("A", "C").replace(",50,", ",?,"), "other.csv"))
-    audit.sheets = [replace(each, file=re.split(r"[\\/]", each.file)[-1]) for each in audit.sheets]
-    told = [("survey.xlsx", "Sheet", "D2", "已改为 31"), ("other.csv", "", "D3", "别的文件")]
-    book = book_of(mark_file(source, audit, "zh", pd.DataFrame(told, columns=["file", "sheet", "cell", "message"])))
-    assert coloured(book.worksheets[0]) == {"D2", "C3", "E4"}
-    assert "已改为 31" in comments(book.worksheets[0])["D2"]
-    assert "别的文件" not in words(book)
-
-
-def test_a_registers_note_of_a_correction_is_shown_as_one_and_only_once(sheet, monkeypatch):
-    audit = audit_of(source := sheet(ROWS))
-    problems = audit.problems("zh").assign(severity="note", code="corrected", message="原记录")
-    monkeypatch.setattr(audit, "problems", lambda lang: problems)
-    told = pd.DataFrame([{"file": source.name, "sheet": "Sheet", "cell": "C3", "message": "另有说明"}])
-    found = comments(book_of(mark_file(source, audit, "zh", told)).worksheets[0])
-    assert (found["C3"], found["E4"]) == ("▶【已更正】另有说明", "▶【已更正】原记录")
-
-
 def test_users_text_stays_text(sheet):
     source = sheet(CSV.replace("A2", "=1+1").replace("看不清", "=SUM(A1)<b>&"))
-    told = pd.DataFrame([{"file": source.name, "sheet": "", "cell": "D2", "message": "=2+2\x07"}])
-    book = book_of(mark_file(source, audit_of(source), "en", told))
+    book = book_of(mark_file(source, audit_of(source), "en"))
     assert not [cell for page in book for row in page for cell in row if cell.data_type == "f"]
     assert {"=1+1", "=SUM(A1)<b>&"} <= set(words(book))
 
@@ -116,30 +95,6 @@ def test_a_missing_column_is_explained_without_code_names(sheet, tmp_path, lang)
     assert comments(book.worksheets[0])
     assert not re.search(r"--[a-z]|[a-z]_[a-z]|toml", said)
     assert tmp_path.name not in said
-
-
-@pytest.mark.parametrize("content", [ROWS, CSV], ids=["xlsx", "csv"])
-def test_an_extract_holds_nothing_of_other_townships(sheet, tmp_path, content):
-    marked = mark_file(source := sheet(content), audit_of(source), "zh", township="西河乡")
-    with zipfile.ZipFile(io.BytesIO(marked.content)) as archive:
-        stored = b"".join(map(archive.read, archive.namelist())).decode()
-    assert not re.search("东关镇|看不清", stored)
-    assert set(comments(book_of(marked).worksheets[0])) == {"E4"}
-    write_file(tmp_path / marked.name, marked.content)
-    assert audit_of(tmp_path / marked.name).results["well_id"].tolist() == ["B1"]
-
-
-def test_an_extract_takes_townships_from_a_list_of_wells(sheet):
-    source = sheet([[row[0], *row[2:]] for row in ROWS])
-    wells = sheet("井号,乡镇,井深(m)\nA1,东关镇,80\nA2,东关镇,80\nB1,西河乡,90", "wells.csv")
-    said = words(book_of(mark_file(source, audit_of(source, wells), "zh", township="东关镇")))
-    assert "A2" in said
-    assert "B1" not in said
-
-
-def test_a_township_that_has_the_whole_file_gets_it_whole(sheet):
-    source = sheet(ROWS[:3])
-    assert mark_file(source, audit_of(source), "zh", township="东关镇").name == source.name
 
 
 def test_an_archive_comes_back_as_one(tmp_path):
@@ -155,8 +110,8 @@ def test_an_archive_comes_back_as_one(tmp_path):
 
 def test_what_cannot_be_marked_is_refused_in_words(sheet, tmp_path):
     write_file(broken := tmp_path / "broken.xlsx", b"PK\x03\x04broken")
-    audit = audit_of(source := sheet(ROWS), broken)
-    for file, township in [(source, "南山乡"), (sheet(CSV), None), (broken, None), (broken, "东关镇")]:
+    audit = audit_of(sheet(ROWS), broken)
+    for file in (sheet(CSV), broken):
         with pytest.raises(InputError) as refused:
-            mark_file(file, audit, "zh", township=township)
+            mark_file(file, audit, "zh")
         assert refused.value.message.text("zh").startswith(file.name)

@@ -82,14 +82,3 @@ def test_a_marked_sample_reads_as_the_original(folder, shared, tmp_path):
             assert_reads_alike(audit_of(twice), original, file.name)
         seen += 1
     assert seen
-
-
-@pytest.mark.parametrize("folder", OWN + SHARED)
-def test_an_extract_of_a_sample_has_its_townships_results(folder, shared, tmp_path):
-    for file, original in samples(folder, shared):
-        townships = original.results.get("township", pd.Series()).dropna().unique()
-        for township in townships[[0, -1]] if len(townships) > 1 else ():
-            extract = audit_of(saved(tmp_path, mark_file(file, original, "zh", township=township))).results
-            columns = ["well_id", "township", "source_row", "unit_energy"]
-            wanted = original.results.loc[original.results["township"] == township, columns]
-            assert extract[columns].to_csv(index=False) == wanted.to_csv(index=False), file.name

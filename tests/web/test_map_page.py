@@ -5,8 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from audit.web import boundary_files
 from audit.web.app import create_app
+from audit.web.surveys import boundary_files
 
 PANEL = "/surveys/county/map"  # the page that holds the panel
 ROUTES = "/surveys/county/map/"

@@ -10,6 +10,8 @@ from audit.core.wording import Message
 from audit.report.outputs import write_outputs
 from audit.report.sheets.csvfile import write_csv
 from audit.report.sheets.register import register_tables
+from audit.settings import Settings
+from audit.settings.organisation import Organisation
 
 
 def export(
@@ -39,11 +41,16 @@ def _plan_papers(standing: Standing, lang: str) -> Iterator[tuple[str, bytes]]:
     from audit.report.documents import plan as papers
     from audit.report.printing import pdf
 
-    latest = standing.follow_ups[-1]
+    latest, ours = standing.follow_ups[-1], letterhead(standing.audit.settings)
     documents = {
-        "plan": papers.plan_html(latest.plan, lang),
-        "village-lists": papers.village_lists_html(latest.plan, lang),
-        "follow-up": papers.follow_up_html(latest, lang),
+        "plan": papers.plan_html(latest.plan, lang, ours),
+        "village-lists": papers.village_lists_html(latest.plan, lang, ours),
+        "follow-up": papers.follow_up_html(latest, lang, ours),
     }
     for stem, content in zip(documents, pdf.convert_all(list(documents.values())), strict=True):
         yield stem + pdf.document_suffix(), content
+
+
+def letterhead(settings: Settings) -> Organisation | None:
+    """Today's, since it is often filled in only after the approval. None leaves a plan its own."""
+    return settings.organisation if settings.organisation != Organisation() else None

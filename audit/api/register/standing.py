@@ -27,7 +27,7 @@ from audit.settings import Settings
 
 Stage = TypeVar("Stage")
 # These settings choose among the options that the wells have, and change none of them.
-_ONLY_FOR_FUNDING = {"retrofit": {"never", "every_township", "townships"}, "organisation": True}
+_ONLY_FOR_FUNDING: dict[str, Any] = {"retrofit": {"never", "every_township", "townships"}, "organisation": True}
 
 
 @dataclass

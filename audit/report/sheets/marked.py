@@ -6,8 +6,7 @@ The marked file reads as the original did, so it can be corrected, handed in and
 import io
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from xml.parsers.expat import ExpatError
 
@@ -27,14 +26,6 @@ from audit.survey.containers.returned import Origin, as_handed_in, find_list
 from instruments.tables.grid import Grid
 
 
-@dataclass(frozen=True)
-class Extract:
-    """One township's part of a file. `cut` gives what is kept of a sheet, or None."""
-
-    township: str
-    cut: Callable[[Grid], Grid | None]
-
-
 def member_of(source: Path, file: str) -> str | None:
     """The name inside `source` of a file that an audit speaks of: empty for `source` itself, and None for another.
 
@@ -48,21 +39,13 @@ def member_of(source: Path, file: str) -> str | None:
 
 
 def marked_content(
-    source: Path,
-    problems: pd.DataFrame,
-    sheets: Sequence[SheetReading],
-    lang: str,
-    corrections: pd.DataFrame | None = None,
-    *,
-    encoding: str | None = None,
-    extract: Extract | None = None,
+    source: Path, problems: pd.DataFrame, sheets: Sequence[SheetReading], lang: str, encoding: str | None
 ) -> bytes:
     """A workbook, or for an archive a zip of them. Raises `InputError` if nothing in `source` can be read.
 
-    `problems` and `sheets` are the whole survey's, and `corrections` has `file`, `sheet`, `cell` and `message`. In all
-    of them a file goes by the path `source` or by its name alone. `encoding` is that of the settings.
+    `problems` and `sheets` are the whole survey's, in which a file goes by the path `source` or by its name alone.
     """
-    marks = _marks_by_member(source, problems, sheets, corrections)
+    marks = _marks_by_member(source, problems, sheets)
     made: dict[str, bytes] = {}
     copied: dict[str, bytes] = {}
     refusals = []
@@ -71,64 +54,43 @@ def marked_content(
         grids = path if isinstance(path, InputError) else grids_of(path, file, encoding)
         if isinstance(grids, InputError):
             refusals.append(grids)
-            if isinstance(path, Path) and not extract:
+            if isinstance(path, Path):
                 copied[member] = path.read_bytes()
-        elif isinstance(path, Path) and (content := _marked(path, grids, marks[member], lang, extract)):
+        elif isinstance(path, Path) and (content := _marked(path, grids, marks[member], lang)):
             made[member] = content
-    if not made and extract:
-        raise InputError("marked.cannot_extract", file=source.name, township=extract.township)
     if not made:
         raise refusals[0] if refusals else InputError("reading.empty_file", file=source.name)
-    return made.get("") or _archive(made, copied, [] if extract else refusals, lang)
+    return made.get("") or _archive(made, copied, refusals, lang)
 
 
-def _marks_by_member(
-    source: Path, problems: pd.DataFrame, sheets: Sequence[SheetReading], corrections: pd.DataFrame | None
-) -> dict[str, list[Mark]]:
+def _marks_by_member(source: Path, problems: pd.DataFrame, sheets: Sequence[SheetReading]) -> dict[str, list[Mark]]:
     """By the name in the archive, which is empty for a file by itself."""
-
-    def own(table: pd.DataFrame) -> Iterator[tuple[str, dict]]:
-        members = {file: name for file in table["file"].unique() if (name := member_of(source, file)) is not None}
-        rows = table[table["file"].isin(members)].astype(object)
-        return ((members[row["file"]], row) for row in rows.where(rows.notna(), "").to_dict("records"))
-
-    across = {(member_of(source, sheet.file), sheet.sheet) for sheet in sheets if sheet.across}
-    marks, told_cells = defaultdict(list), set()
-    for member, row in own(corrections) if corrections is not None and len(corrections) else ():
-        told = {name: str(row.get(name, "")) for name in ("message", "sheet", "cell", "well_id", "heading")}
-        marks[member].append(Mark("corrected", line=0, across=False, **told))
-        told_cells.add((member, row["sheet"], row["cell"]))
-    for member, row in own(problems):
+    members = {file: name for file in problems["file"].unique() if (name := member_of(source, file)) is not None}
+    own = problems[problems["file"].isin(members)].astype(object)
+    across = {(sheet.file, sheet.sheet) for sheet in sheets if sheet.across}
+    marks = defaultdict(list)
+    for row in own.where(own.notna(), "").to_dict("records"):
         # A register tells of each correction in a note.
         level = "corrected" if row["code"] == "corrected" else row["severity"]
-        if level != "corrected" or (member, row["sheet"], row["cell"]) not in told_cells:
-            told = {name: row[name] for name in ("message", "sheet", "cell", "well_id", "heading", "code")}
-            line, is_across = int(row["source_row"] or 0), (member, row["sheet"]) in across
-            marks[member].append(Mark(level, line=line, across=is_across, **told))
+        told = {name: row[name] for name in ("message", "sheet", "cell", "well_id", "heading", "code")}
+        line, is_across = int(row["source_row"] or 0), (row["file"], row["sheet"]) in across
+        marks[members[row["file"]]].append(Mark(level, line=line, across=is_across, **told))
     for each in marks.values():
         each[:] = sorted(dict.fromkeys(each), key=lambda mark: LEVELS.index(mark.level))
     return marks
 
 
-def _marked(path: Path, stored: list[Grid], marks: list[Mark], lang: str, extract: Extract | None) -> bytes:
+def _marked(path: Path, stored: list[Grid], marks: list[Mark], lang: str) -> bytes:
     """Empty if there is no sheet to show."""
     earlier_tab, origin = find_list(stored)
     grids = [grid for grid in as_handed_in(stored) if grid.columns and len(grid.row_numbers)]
-    if extract:
-        grids = list(filter(None, map(extract.cut, grids)))
-        rows = {grid.sheet: set(grid.row_numbers.tolist()) for grid in grids}
-        marks = [mark for mark in marks if mark.sheet in rows and (mark.across or mark.row in rows[mark.sheet])]
     if not grids:
         return b""
-    if not extract:  # which is made anew, so that nothing of the others stays behind in the file
-        try:
-            with path.open("rb") as stream:
-                return _with_marks(Package(stream), grids, marks, origin, earlier_tab, lang)
-        except (zipfile.BadZipFile, ExpatError, ValueError, KeyError):
-            pass  # not an xlsx workbook, or one too odd to edit
-    origin = Origin.of(grids, tab_names(grids))
-    origin = replace(origin, township=extract.township) if extract else origin
-    return _with_marks(rebuild(grids, hides_gaps=bool(extract)), grids, marks, origin, "", lang)
+    try:
+        with path.open("rb") as stream:
+            return _with_marks(Package(stream), grids, marks, origin, earlier_tab, lang)
+    except (zipfile.BadZipFile, ExpatError, ValueError, KeyError):  # not an xlsx workbook, or one too odd to edit
+        return _with_marks(rebuild(grids), grids, marks, Origin.of(grids, tab_names(grids)), "", lang)
 
 
 def _with_marks(

@@ -5,9 +5,13 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from audit.core.table import PLACE_COLUMNS
+from audit.core.wording import say
+from audit.register.cells import Cell, worded
 from audit.register.corrections import Correction
 from audit.register.follow_up import FollowUp
 from audit.register.plan import Plan
+from audit.report.sheets.xlsx import Sheet
+from audit.report.words import formats
 from audit.verdict.doubts import WELL_KEY
 
 _CORRECTION_COLUMNS = (
@@ -19,6 +23,10 @@ _PLAN_COLUMNS = (
     *(*PLACE_COLUMNS, "station_id", "unit_energy", "unit_energy_after", "npv", "payback_years"),
     *("package_saving_low", "package_saving_high", "use_assumed", "order_model", "order_head_m", "order_motor_kw"),
     *("plan_number", "plan_version"),
+)
+_COMPARED_COLUMNS = (
+    *("well_id", "township", "village", "measures", "outcome", "verdict", "unit_energy_before", "unit_energy_after"),
+    *("achieved_saving_money", "uncertainty_money", "promised_saving_money", "achieved_share_pct", "use_assumed"),
 )
 
 
@@ -32,6 +40,33 @@ def register_tables(
             each.compared.drop(columns="promise_id").assign(plan_number=each.plan.number) for each in follow_ups
         ]
         yield "compare.csv", pd.concat(compared, ignore_index=True)
+
+
+def correction_sheets(corrections: Sequence[Correction], lang: str) -> list[Sheet]:
+    table = correction_table(corrections)
+    cells = {
+        name: pd.array([_worded(each.column, getattr(each, own), lang) for each in corrections], dtype="str")
+        for name, own in (("was", "was"), ("corrected_to", "value"), ("in_file", "in_file"))
+    }
+    shown = table.assign(
+        corrected_item=pd.array([formats.heading(name, lang) for name in table["column"]], dtype="str"),
+        status=pd.array([say(f"register.state_{state}", lang) for state in table["status"]], dtype="str"),
+        reason=table["why"],
+        **cells,
+    )
+    names = ("number", "well_id", "township", "village", "corrected_item", "was", "corrected_to", "reason", "who")
+    further = ("when", "status", "in_file", "file", "sheet", "source_row", "undone_by", "undone_when")
+    return [Sheet(say("office.corrections", lang), shown[[*names, *further]])]
+
+
+def plan_sheets(follow_up: FollowUp, lang: str) -> list[Sheet]:
+    wells = plan_table(follow_up.plan).drop(columns=["plan_number", "plan_version"])
+    wells["status"] = pd.array([say(f"register.status_{status}", lang) for status in wells["status"]], dtype="str")
+    compared = follow_up.compared[follow_up.compared["status"] == "retested"]
+    return [
+        Sheet(say("office.tab_plan", lang), wells),
+        Sheet(say("survey.sheet_compare", lang), compared[list(_COMPARED_COLUMNS)]),
+    ]
 
 
 def correction_table(corrections: Sequence[Correction]) -> pd.DataFrame:
@@ -55,5 +90,10 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     ]
 
 
-def _text(cell: str | float | None) -> str | None:
+def _text(cell: Cell) -> str | None:
     return cell if cell is None or isinstance(cell, str) else f"{cell:.10g}"
+
+
+def _worded(column: str, cell: Cell, lang: str) -> str:
+    text = worded(column, cell)
+    return text if isinstance(text, str) else text.text(lang)

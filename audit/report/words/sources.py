@@ -25,7 +25,9 @@ def source_of(column: str, test: Mapping[str, Any], sheet: SheetReading, lang: s
 
 
 def _headings(columns: tuple[str, ...], test: Mapping[str, Any], sheet: SheetReading) -> list[HeadingReading]:
-    return [each for each in sheet.headings if each.column in columns and each.test_order in (None, test.get("test_order"))]
+    return [
+        each for each in sheet.headings if each.column in columns and each.test_order in (None, test.get("test_order"))
+    ]
 
 
 def _cell(heading: HeadingReading, test: Mapping[str, Any], sheet: SheetReading, lang: str) -> str:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field, replace
 
 from pydantic import TypeAdapter, ValidationError
 
-from instruments.errors import Note
 from instruments.tables.grid import Grid
 
 _TAG = "pumpaudit-marked-1 "
@@ -21,7 +20,6 @@ class Origin:
     sheets: dict[str, str] = field(default_factory=dict)  # by its tab, the name of a sheet that Excel would not take
     separator: str = ""  # of a text file: it hints at the decimal mark, and shows that a row may have shifted
     cut_row: int = 0  # a checksum of the row in which the text broke off, which stays invalid until it is changed
-    township: str = ""  # of an extract
 
     @classmethod
     def of(cls, grids: Sequence[Grid], tabs: Sequence[str]) -> "Origin":
@@ -69,7 +67,6 @@ def _restored(grid: Grid, origin: Origin) -> Grid:
         sheet=origin.sheets.get(grid.sheet, grid.sheet),
         separator=origin.separator,
         cut_row=int(grid.row_numbers[-1]) if is_cut else 0,
-        notes=[*grid.notes, *([Note("an_extract", township=origin.township)] if origin.township else [])],
     )
 
 

@@ -12,6 +12,7 @@ from flask import abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from audit.api.marking import mark_file
+from audit.api.register.export import letterhead
 from audit.core.files import replacing, safe_stem, write_file
 from audit.core.progress import Progress
 from audit.core.wording import InputError, Message, say
@@ -54,29 +55,45 @@ class _Files:
         """With the suffix of each."""
         audit, language, printed = self.audit, self.lang, pdf.document_suffix()
         writers: dict[str, tuple[str, Writer]] = {
-            "workbook": (".xlsx", lambda path, _: self._sheets(path, workbook.priority_sheets(audit, self.problems, language))),
+            "workbook": (
+                ".xlsx",
+                lambda path, _: self._sheets(path, workbook.priority_sheets(audit, self.problems, language)),
+            ),
             "screening": (".xlsx", lambda path, _: forms.write_screening(path, audit, language)),
             "measure_first": (".xlsx", lambda path, _: forms.write_measure_first(path, audit, language)),
-            "geojson": (".geojson", lambda path, progress: geojson.write_geojson(path, points.well_points(audit), progress)),
+            "geojson": (
+                ".geojson",
+                lambda path, progress: geojson.write_geojson(path, points.well_points(audit), progress),
+            ),
             "kml": (".kml", lambda path, progress: kml.write_kml(path, points.well_points(audit), language, progress)),
             "summary": (printed, lambda path, _: _print(path, summary.summary_html(audit, self.problems, language))),
             "word": (".docx", lambda path, _: path.write_bytes(word.summary_docx(audit, self.problems, language))),
-            "corrections": (".xlsx", lambda path, _: self._sheets(path, register_sheets.correction_sheets(self.survey.table.corrections, language))),
+            "corrections": (
+                ".xlsx",
+                lambda path, _: self._sheets(
+                    path, register_sheets.correction_sheets(self.survey.table.corrections, language)
+                ),
+            ),
         }
         if plan := self.plan:
-            followed = follow_up(plan, audit.results)
+            followed, ours = follow_up(plan, audit.results), letterhead(audit.settings)
             writers |= {
-                "plan": (printed, lambda path, _: _print(path, papers.plan_html(plan, language))),
-                "villages": (printed, lambda path, _: _print(path, papers.village_lists_html(plan, language))),
-                "follow_up": (printed, lambda path, _: _print(path, papers.follow_up_html(followed, language))),
-                "plan_workbook": (".xlsx", lambda path, _: self._sheets(path, register_sheets.plan_sheets(followed, language))),
+                "plan": (printed, lambda path, _: _print(path, papers.plan_html(plan, language, ours))),
+                "villages": (printed, lambda path, _: _print(path, papers.village_lists_html(plan, language, ours))),
+                "follow_up": (printed, lambda path, _: _print(path, papers.follow_up_html(followed, language, ours))),
+                "plan_workbook": (
+                    ".xlsx",
+                    lambda path, _: self._sheets(path, register_sheets.plan_sheets(followed, language)),
+                ),
             }
         return writers
 
     def reports(self, rows: np.ndarray) -> Writer:
         def write(path: Path, progress: Progress) -> None:
             with zipfile.ZipFile(path, "w") as archive:
-                for entry, content in outputs.printed_reports(self.audit, self.problems, rows, rows[:0], self.lang, {}, progress):
+                for entry, content in outputs.printed_reports(
+                    self.audit, self.problems, rows, rows[:0], self.lang, {}, progress
+                ):
                     archive.writestr(entry, content)
 
         return write
@@ -118,11 +135,11 @@ def download(name: str) -> ResponseReturnValue:
 def return_sheet(name: str) -> ResponseReturnValue:
     """It keeps the name that it came with, so that it is offered as a replacement when it comes back."""
     survey, language, workspace = frame.shown(name), lang(), site().workspace
-    source, township = survey.register.files.paths().get(request.form["file"]) or abort(404), request.form.get("township")
+    source = survey.register.files.paths().get(request.form["file"]) or abort(404)
 
     def work(progress: Progress) -> Path:
         progress(Message("survey.stage_tables"), 0, 0)
-        marked = mark_file(source, survey.audit, language, township=township or None)
+        marked = mark_file(source, survey.audit, language)
         write_file(path := workspace.new_path(workspace.path("exports"), safe_stem(name)) / marked.name, marked.content)
         return path
 

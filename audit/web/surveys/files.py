@@ -11,15 +11,13 @@ from audit.api.register import arrivals
 from audit.api.register.store import LONGEST_TITLE, Register
 from audit.core.failures import input_error
 from audit.core.resources import SAMPLE_DATA
-from audit.core.tomlfile import validate
 from audit.core.wording import InputError, Message
 from audit.register.cells import worded
 from audit.register.files import kept_name
 from audit.report.words import formats
-from audit.settings import Settings
-from audit.settings.writer import settings_text
 from audit.survey.meaning.headings import IGNORE, parse_mappings
 from audit.survey.meaning.steps import targets
+from audit.web.settings import save_tables, stored_tables
 from audit.web.site import lang, site
 from audit.web.surveys import feedback, frame
 from audit.web.surveys.frame import views
@@ -89,7 +87,9 @@ def remove(name: str) -> ResponseReturnValue:
 def reading(name: str) -> ResponseReturnValue:
     survey, register = frame.shown_or_refusal(name), open_register(name)
     layouts: dict[str, list[Any]] = {}
-    for index, sheet in enumerate(survey.audit.sheets if isinstance(survey, Shown) else held_survey(name).workings.sheets):
+    for index, sheet in enumerate(
+        survey.audit.sheets if isinstance(survey, Shown) else held_survey(name).workings.sheets
+    ):
         if not sheet.field_test:
             layouts.setdefault(sheet.layout or str(index), []).append(sheet)
     context = {
@@ -114,7 +114,7 @@ def reading(name: str) -> ResponseReturnValue:
 def correct_reading(name: str) -> ResponseReturnValue:
     """Only what the user changed is remembered."""
     workspace, form = site().workspace, request.form
-    tables = workspace.settings().model_dump(mode="json")
+    tables = stored_tables(workspace)
     own = {} if "forget" in form else dict(tables["reading"]["layouts"].get(form["layout"], {}))
     positions = [key.removeprefix("column.") for key in form if key.startswith("column.") and "forget" not in form]
     with feedback.returning_to(".reading", f"layout-{form['layout']}", name=name):
@@ -126,5 +126,5 @@ def correct_reading(name: str) -> ResponseReturnValue:
                     parse_mappings({position: own[position]})
     layouts = tables["reading"]["layouts"] | {form["layout"]: own}
     tables["reading"]["layouts"] = {layout: each for layout, each in layouts.items() if each}
-    workspace.save(workspace.settings_file, settings_text(validate(Settings, tables, "settings.toml"), lang()))
+    save_tables(workspace, tables, lang())
     return feedback.go_to(".reading", name=name)

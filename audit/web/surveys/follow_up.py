@@ -6,15 +6,13 @@ from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from audit.core.files import replacing
-from audit.core.tomlfile import validate
 from audit.core.wording import Message
 from audit.register import approvals
 from audit.register.follow_up import FollowUp
 from audit.register.lessons import LEAST_WELLS, Lessons, lessons
 from audit.register.plan import STATUSES
 from audit.report.sheets.csvfile import write_csv
-from audit.settings import Settings
-from audit.settings.writer import settings_text
+from audit.web.settings import save_tables, stored_tables
 from audit.web.site import lang, site
 from audit.web.surveys import feedback, frame, variant_form
 from audit.web.surveys.downloads import dated_stem
@@ -42,6 +40,8 @@ def follow_up(name: str) -> ResponseReturnValue:
         return frame.tab("follow_up", survey, followed=None)
     wells = followed.plan.wells
     wells = wells[wells["status"] == status] if status in STATUSES else wells
+    if "promise" in request.args:
+        wells = wells[wells["promise_id"] == request.args.get("promise", type=int)]
     paging = frame.paged(len(wells))
     wells, compared = wells.iloc[paging["part"]], followed.compared.set_index("promise_id")
     return frame.tab(
@@ -87,13 +87,15 @@ def take_lessons(name: str) -> ResponseReturnValue:
     """Into the workspace's settings. No approved plan changes."""
     survey, workspace = frame.shown(name), site().workspace
     learnt = _lessons(survey, _asked(survey) or abort(404))
-    tables = workspace.settings().model_dump(mode="json")
+    tables = stored_tables(workspace)
     if "costs" in request.form:
-        tables["retrofit"]["costs"] |= {each["measure"]: each["cost"].model_dump() for each in learnt.costs.to_dict("records")}
+        tables["retrofit"]["costs"] |= {
+            each["measure"]: each["cost"].model_dump() for each in learnt.costs.to_dict("records")
+        }
     if "retests" in request.form and len(learnt.retests):
         path = workspace.new_path(workspace.path(_TRACK_RECORDS), dated_stem(survey.title), ".csv")
         with replacing(path) as scratch:
             write_csv(scratch, learnt.retests.drop(columns="promise_id"))
         tables["retrofit"]["track_record"] = f"{_TRACK_RECORDS}/{path.name}"
-    workspace.save(workspace.settings_file, settings_text(validate(Settings, tables, "settings.toml"), lang()))
+    save_tables(workspace, tables, lang())
     return feedback.go_to(".follow_up", Message("office.lessons_taken"), name=name)

@@ -25,7 +25,7 @@ class Step(NamedTuple):
     anchor: str | None = None
 
 
-def shown_or_refusal(name: str, may_be_behind: bool = False) -> Shown | Message:
+def shown_or_refusal(name: str, may_be_behind: bool = False, must_wait: bool = False) -> Shown | Message:
     """Until the register is worked out, a page of progress is the answer. A form that was sent waits."""
     held = held_survey(name)
     while True:
@@ -34,7 +34,7 @@ def shown_or_refusal(name: str, may_be_behind: bool = False) -> Shown | Message:
         job = held.job_for(register, contents)
         if may_be_behind and last and held.can_go_on(contents):
             return Shown(name, register, last, contents)
-        if not job.finished.wait(_PATIENCE_S if request.method == "GET" else None):
+        if not job.finished.wait(None if must_wait or request.method == "POST" else _PATIENCE_S):
             abort(make_response(page("job", job=job)))
         if job.cancelled.is_set():  # by a change in another tab
             continue
@@ -105,7 +105,10 @@ def _steps(survey: Shown) -> Iterator[Step]:
             yield Step(Message("office.next_approve"), "surveys.plan")
         if whole["rows_invalid"]:
             yield Step(Message("office.next_invalid", count=int(whole["rows_invalid"])), "surveys.problems")
-        yield Step(Message("office.next_budget" if whole["wells_counted"] else "office.next_test"), "surveys.plan" if whole["wells_counted"] else "surveys.reading")
+        yield Step(
+            Message("office.next_budget" if whole["wells_counted"] else "office.next_test"),
+            "surveys.plan" if whole["wells_counted"] else "surveys.reading",
+        )
         return
     counts = standing.plan.wells["status"].value_counts()
     for status in ("planned", "done"):

@@ -3,10 +3,11 @@
 from typing import Any
 
 import pandas as pd
-from flask import abort, request
+from flask import abort, request, send_file
 from flask.typing import ResponseReturnValue
 
 from audit.api.register import edits
+from audit.core.resources import SAMPLE_DATA
 from audit.core.wording import InputError, Message
 from audit.register import approvals, follow_up, variants
 from audit.register.plan import Plan
@@ -54,9 +55,16 @@ def plan(name: str) -> ResponseReturnValue:
         lists=list(lists),
         listed=listed,
         wells=wells.iloc[paging["part"]].to_dict("records"),
-        curve=first and not standing.plan and survey.kept(("curve", lang()), lambda: survey_charts.budget_curve(first.audit, lang())),
+        curve=first
+        and not standing.plan
+        and survey.kept(("curve", lang()), lambda: survey_charts.budget_curve(first.audit, lang())),
         **paging,
     )
+
+
+@views.get("/catalogue.csv")
+def sample_catalogue() -> ResponseReturnValue:
+    return send_file(SAMPLE_DATA / "CATALOGUE", as_attachment=True)
 
 
 def asked_version(survey: Shown, plan_id: int | None) -> Plan | None:

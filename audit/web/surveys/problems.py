@@ -4,7 +4,6 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from flask import request
 from flask.typing import ResponseReturnValue
 
@@ -44,10 +43,16 @@ def problems(name: str) -> ResponseReturnValue:
         survey,
         kinds={each: counts[each] for each in kinds},
         open_kind=kind,
-        problems=_page_of(survey, [flag for flag in flags if (flag.severity, _code(flag)) == kind], kind, paging["part"]),
+        problems=_page_of(
+            survey, [flag for flag in flags if (flag.severity, _code(flag)) == kind], kind, paging["part"]
+        ),
         township=township,
         townships=survey.kept("townships", lambda: places(survey, "township")),
-        conflicts=[(each, survey.table.marks.of([each.row])[0].text()) for each in corrections if each.state == "conflict" and each.row is not None],
+        conflicts=[
+            (each, survey.table.marks.of([each.row])[0].text())
+            for each in corrections
+            if each.state == "conflict" and each.row is not None
+        ],
         last_seen=max((each.id for each in corrections), default=0),
         corrections=corrections[::-1][:_MOST_DECISIONS_SHOWN],
         correction_count=len(corrections),
@@ -73,7 +78,9 @@ def _page_of(survey: Shown, flags: list[Flag], kind: tuple[str, str], part: slic
     is_shown = np.zeros(len(rows), bool)
     is_shown[np.argsort(rows, kind="stable")[part]] = True
     own = np.split(is_shown, np.cumsum([len(flag.rows) for flag in flags]))
-    table = problem_table(audit.tests, [flag.among(each) for flag, each in zip(flags, own, strict=False)], audit.sheets, lang())
+    table = problem_table(
+        audit.tests, [flag.among(each) for flag, each in zip(flags, own, strict=False)], audit.sheets, lang()
+    )
     table = table[table["row"] == NO_ROW].iloc[part] if kind[1] == _LOST else table[table["row"] != NO_ROW]
     return table.to_dict("records")
 
@@ -88,17 +95,14 @@ def _pairs(survey: Shown) -> list[dict[str, Any]]:
     ]
 
 
-def _files_to_return(survey: Shown) -> dict[str, dict[str, int]]:
-    """For each spreadsheet, how many rows to look into each of its townships has."""
+def _files_to_return(survey: Shown) -> dict[str, int]:
+    """For each spreadsheet that has any, its rows to look into."""
     audit, held = survey.audit, survey.register.files.paths()
-    rows = np.unique(np.concatenate([np.array([], int), *(flag.rows for flag in audit.flags if flag.severity != "note")]))
-    files = np.array(survey.table.marks.sources, object)[audit.tests["sheet_index"].to_numpy()[rows]]
-    counts = pd.Series(files).groupby([files, texts(audit.tests, "township").to_numpy()[rows]]).size()
-    returns: dict[str, dict[str, int]] = {}
-    for (file, township), count in counts.to_dict().items():
-        if file in held:
-            returns.setdefault(file, {})[township] = count
-    return returns
+    is_marked = np.zeros(len(audit.tests), bool)
+    for flag in audit.flags:
+        is_marked[flag.rows] |= flag.severity != "note" or _code(flag) == "corrected"
+    files = np.array(survey.table.marks.sources, object)[audit.tests["sheet_index"].to_numpy()[is_marked]]
+    return {file: count for file, count in Counter(files).items() if file in held}
 
 
 @views.post("/<name>/join")
@@ -113,7 +117,12 @@ def join(name: str) -> ResponseReturnValue:
             is_as_seen = len(pairs) == form.get("count", type=int)
         else:
             decision, _, rows = form["pair"].partition(":")
-            pairs = [pair for each in zip(proposed["row"], proposed["other_row"], strict=True) for pair in (each, each[::-1]) if rows == "{}:{}".format(*pair)]
+            pairs = [
+                pair
+                for each in zip(proposed["row"], proposed["other_row"], strict=True)
+                for pair in (each, each[::-1])
+                if rows == "{}:{}".format(*pair)
+            ]
             is_as_seen = bool(pairs)
         if form["stamp"] != survey.rows_stamp or not is_as_seen:
             raise InputError("office.pairs_are_stale")

@@ -36,7 +36,9 @@ def report(name: str, kind: str, row: int, form: str = "") -> ResponseReturnValu
     table = audit.results if kind == "wells" else audit.stations
     title = table["well_id" if kind == "wells" else "station_id"].iloc[row] if row < len(table) else abort(404)
     if not form:
-        return _well_page(survey, row) if kind == "wells" else page("report", name=name, title=title, kind=kind, row=row)
+        return (
+            _well_page(survey, row) if kind == "wells" else page("report", name=name, title=title, kind=kind, row=row)
+        )
     problems = survey.kept(("problems", lang()), lambda: audit.problems(lang()))
     html = Reports.of_one(audit, kind, row, problems, lang())
     return send_document(html, dated_stem(survey.title, title)) if form == "pdf" else for_the_screen(html)
@@ -140,7 +142,9 @@ def correct(name: str, row: int) -> ResponseReturnValue:
 def undo(name: str) -> ResponseReturnValue:
     """A correction, or a decision on two wells."""
     form = request.form
-    table, number = ("joins", form.get("join", type=int)) if "join" in form else ("corrections", form.get("correction", type=int))
+    table, number = (
+        ("joins", form.get("join", type=int)) if "join" in form else ("corrections", form.get("correction", type=int))
+    )
     if number is None or not 0 < number < 2**31:
         raise InputError("register.no_such_entry", number="?")
     open_register(name).database.undo(table, number, feedback.who())

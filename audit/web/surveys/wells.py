@@ -1,5 +1,6 @@
 """The tab of wells: each well once, to be searched, filtered, sorted and ticked."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -68,7 +69,9 @@ def _shown_kind(survey: Shown, show: str) -> np.ndarray:
 def ticked_rows(survey: Shown) -> np.ndarray:
     if request.form.get("stamp", survey.rows_stamp) != survey.rows_stamp:
         raise InputError("office.ticks_are_stale")
-    rows = [row for row in dict.fromkeys(request.form.getlist("row", int)) if 0 <= row < len(survey.audit.results)]
+    of_all_pages = [int(row) for row in re.findall(r"[0-9]{1,9}", request.form.get("rows", ""))]
+    ticked = dict.fromkeys([*request.form.getlist("row", int), *of_all_pages])
+    rows = [row for row in ticked if 0 <= row < len(survey.audit.results)]
     if not rows:
         raise InputError("web.none_ticked")
     return np.array(rows, int)

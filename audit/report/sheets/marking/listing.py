@@ -73,8 +73,6 @@ class _Listing:
 
     def _opening(self, marks: Sequence[Mark]) -> None:
         self._add([(self._say("title"), self.bold)], hidden=self.origin.tag())
-        if self.origin.township:
-            self._add([(self._say("extract", township=self.origin.township), self.bold)])
         self._add([(self._say("what_to_do" if marks else "nothing_found"), self.plain)])
         for level in LEVELS:
             if count := sum(mark.level == level for mark in marks):

@@ -33,13 +33,12 @@ def tab_names(grids: Sequence[Grid]) -> list[str]:
     return names
 
 
-def rebuild(grids: Sequence[Grid], hides_gaps: bool = False) -> Package:
-    """`hides_gaps` closes up the rows that an extract leaves out, while the others keep their numbers."""
+def rebuild(grids: Sequence[Grid]) -> Package:
     if too_long := [grid for grid in grids if grid.row_numbers[-1] > _MOST_ROWS]:
         raise InputError("marked.too_long", file=too_long[0].file, most=_MOST_ROWS)
     book, content = Workbook(write_only=True), io.BytesIO()
     for grid, name in zip(grids, tab_names(grids), strict=True):
-        _write(book.create_sheet(name), grid, hides_gaps)
+        _write(book.create_sheet(name), grid)
     book.save(content)
     package = Package(content)
     for grid, part in zip(grids, package.sheets().values(), strict=True):
@@ -50,14 +49,14 @@ def rebuild(grids: Sequence[Grid], hides_gaps: bool = False) -> Package:
     return package
 
 
-def _write(sheet: Any, grid: Grid, hides_gaps: bool) -> None:
+def _write(sheet: Any, grid: Grid) -> None:
     _lay_out(sheet, grid)
     corners = {merge[:2] for merge in grid.merges or ()}
     positions = {number: position for position, number in enumerate(grid.row_numbers.tolist())}
     texts, numbers = [column.text.to_pylist() for column in grid.columns], grid.column_numbers.tolist()
     for row in range(1, max(positions) + 1):
         at, cells = positions.get(row), [None] * numbers[-1]
-        if row in grid.hidden_rows or (hides_gaps and at is None):
+        if row in grid.hidden_rows:
             sheet.row_dimensions[row].hidden = True
         for column, own, read in zip(numbers, texts, grid.columns, strict=True):
             if at is not None and own[at]:

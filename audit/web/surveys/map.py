@@ -9,10 +9,11 @@ from audit.core.wording import InputError, say
 from audit.report.maps.boundaries import MOST_MIB
 from audit.report.maps.well_map import KINDS, WellMap
 from audit.report.maps.window import MOST_ZOOM, Window
-from audit.web.boundary_files import MOST_FILES, BoundaryFiles
-from audit.web.held_survey import held_survey
 from audit.web.jobs import failure_message
 from audit.web.site import lang, site
+from audit.web.surveys import frame
+from audit.web.surveys.boundary_files import MOST_FILES, BoundaryFiles
+from audit.web.surveys.held import Shown
 
 views = Blueprint("map", __name__, url_prefix="/surveys/<name>/map")
 _RANGES = {
@@ -26,15 +27,9 @@ _RANGES = {
 
 def loaded(name: str) -> tuple[WellMap, Path]:
     """The survey's map and its folder. Every move comes here, so the map is kept for as long as its audit."""
-    survey = held_survey(name)
-    survey.job.finished.wait()
-    if not (audit := survey.audit):
+    if not isinstance(survey := frame.shown_or_refusal(name, may_be_behind=True, must_wait=True), Shown):
         raise InputError("map.not_read")
-    kept = vars(survey).get("well_map")
-    if not kept or kept.audit is not audit:
-        status = audit.results["selected"].map({True: "proposed", False: ""})
-        kept = vars(survey)["well_map"] = WellMap(audit, status)
-    return kept, survey.folder
+    return survey.kept("map", lambda: WellMap(survey.audit, survey.standing.plan_status)), survey.register.folder
 
 
 @views.errorhandler(InputError)
