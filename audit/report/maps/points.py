@@ -50,7 +50,7 @@ class Points:
         return self._part(np.linspace(0, len(self) - 1, min(most, len(self))).round().astype(int))
 
     def _part(self, which: np.ndarray) -> "Points":
-        return Points(self.audit, self.rows[which], self.position_rows[which], self.doubts[which])
+        return Points(self.audit, self.rows[which], self.position_rows[which], self.doubts[which], self.standing_rows)
 
     def positions(self) -> pd.DataFrame:
         """Longitude and latitude, turned round where they were swapped, and what is doubted about them."""
