@@ -34,7 +34,8 @@ def blocks_of(layout: Layout, headings: Headings) -> list[Layout]:
 
     for start, stop, captions, has_headings in _breaks(layout):
         own_head, own_title = head, _title_under(title, captions)
-        if has_headings:
+        repeats = len(head) == 1 and grid.row(stop - 1) == grid.row(head[0])  # which spares working them out again
+        if has_headings and not repeats:
             if not (found := find_layout(grid.part(start), headings)):
                 continue
             own_head, stop = start + np.arange(found.heading_row, found.first_row), start + found.first_row

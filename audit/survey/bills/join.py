@@ -127,8 +127,9 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
         names = listed.groupby("owner")["year"].sum().astype("str").str.rstrip(";")
         tests["billed_years"] = names.reindex(well_of_row).where(is_used).astype("str").array
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
-    for code, rows in (("bill_differs", differs & ~is_used), ("bill_outranks", differs & is_used)):
-        notes.flag(f"bills.{code}", "note", rows, "annual_energy_kwh", typed=typed_kwh, billed=billed_kwh)
+    both = {"typed": typed_kwh, "billed": billed_kwh}
+    notes.flag("bills.bill_differs", "note", differs & ~is_used, "annual_energy_kwh", **both)
+    notes.flag("bills.bill_outranks", "note", differs & is_used, "annual_energy_kwh", **both)
     notes.flag("bills.bill_of_nothing", "doubtful", (billed_kwh == 0) & ~(typed_kwh > 0), "well_id")
     for status in ("part_year", "unsound", "meter_missing"):
         own = years[years["status"] == status].groupby("owner")["months_billed"].max().reindex(well_of_row).to_numpy()
