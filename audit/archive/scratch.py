@@ -4,8 +4,10 @@ import contextlib
 import errno
 import os
 import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,6 +16,23 @@ from audit.core.locks import try_lock
 from audit.core.wording import InputError
 
 _LOCK = "lock"
+_unpacking_place: ContextVar[Path | None] = ContextVar("unpacking_place", default=None)
+
+
+@contextlib.contextmanager
+def unpacking_in(folder: Path) -> Iterator[None]:
+    """Within it, in this thread, archives of spreadsheets are unpacked nowhere else."""
+    before = _unpacking_place.set(folder)
+    try:
+        yield
+    finally:
+        _unpacking_place.reset(before)
+
+
+def unpacking_folder() -> contextlib.AbstractContextManager[Path | str]:
+    """A command that has no workspace uses the system's."""
+    place = _unpacking_place.get()
+    return scratch_folder(place) if place else tempfile.TemporaryDirectory()
 
 
 @contextlib.contextmanager

@@ -131,9 +131,7 @@ def correct(opened: Opened, well: str, column: str, value: str, why: str) -> Non
 
     column, table = column_named(column), opened.table()
     row = edits.counted_row(table, edits.rows_named(table, well), opened.settings)
-    number = edits.correct(opened.register, table, row, column, value, why, opened.who)
-    done = Message("register.correction_kept", number=number) if number else Message("register.says_so_already")
-    opened.tell([done, edits.verdict_line(opened.table(), row, opened.settings)])
+    opened.tell(edits.correct(opened.register, table, row, column, value, why, opened.who))
 
 
 @subcommand("撤销一条更正 / Undo a correction, by its number in corrections.csv")

@@ -27,6 +27,8 @@ OF_FILES = {"settings", "calc", "validation"}
 OF_COMMANDS = {
     *("files.is_the_source", "files.name_a_csv", "reading.unused_mapping", "retrofit.budget_needs_advice"),
     *("survey.bad_reports", "survey.more_to_check", "survey.problems", "web.port_taken"),
+    *("register.read_as_files", "register.needs_replace", "register.lookalike", "register.some_conflict"),
+    "register.some_lost",
 }
 STILL_TO_WORD = {"report.units_shown"}
 SURVEY = Path(__file__).parents[1] / "survey"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from audit.api.register.standing import Standing, verdicts
 from audit.api.register.store import Register
-from audit.core.table import PLACE_COLUMNS, texts
+from audit.core.table import MEASURED_COLUMNS, PLACE_COLUMNS, USE_COLUMNS
 from audit.core.wording import InputError, Message, first_few
 from audit.programme.names import wells_named
 from audit.register import corrections, joins
@@ -15,6 +15,7 @@ from audit.register.cells import are_alike, cell_of, parse_cell
 from audit.register.marks import well_keys
 from audit.register.plan import GONE
 from audit.register.table import Table
+from audit.report.words.formats import beside_limit
 from audit.settings import Settings
 
 _MOST_NAMED = 5
@@ -56,23 +57,19 @@ def counted_row(table: Table, rows: np.ndarray, settings: Settings) -> int:
 
 
 def correct(
-    register: Register,
-    table: Table,
-    row: int,
-    column: str,
-    typed: str,
-    why: str,
-    who: str,
-    last_seen: int | None = None,
-) -> int | None:
-    """Returns the correction's number; None where the cell says so already."""
+    register: Register, table: Table, row: int, column: str, typed: str, why: str, who: str, seen: int | None = None
+) -> list[Message]:
+    """Returns what to tell the user. `seen` is the latest correction that the user knew of."""
     value, in_file = parse_cell(column, typed), cell_of(table.as_read.survey.tests, row, column)
     is_in_conflict = any((each.row, each.column, each.state) == (row, column, "conflict") for each in table.corrections)
     if are_alike(value, cell_of(table.survey.tests, row, column)) and not is_in_conflict:
-        return None
-    seen = max((each.id for each in table.stored), default=0) if last_seen is None else last_seen
+        return [Message("register.says_so_already")]
+    seen = max((each.id for each in table.stored), default=0) if seen is None else seen
     (mark,) = table.marks.of([row])
-    return corrections.record(register.database, mark, column, in_file, value, why, who, seen)
+    number = corrections.record(register.database, mark, column, in_file, value, why, who, seen)
+    mended = Table(table.as_read, corrections.load_corrections(register.database))
+    old, new = (verdicts(each.part(np.array([row])), register.settings).results.iloc[0] for each in (table, mended))
+    return [Message("register.correction_kept", number=number), _verdict(new), *_why_without_effect(old, new, column)]
 
 
 def join(register: Register, table: Table, pairs: Sequence[tuple[int, int]], is_same: bool, who: str) -> None:
@@ -92,11 +89,20 @@ def promise_for(standing: Standing, name: str) -> int:
     raise InputError("register.not_in_a_plan", name=name)
 
 
-def verdict_line(table: Table, row: int, settings: Settings) -> Message:
-    """Of this test by itself."""
-    result = verdicts(table.part(np.array([row])), settings).results
-    values = {"name": texts(result, "well_id")[0], "verdict": Message(f"choices.{result['verdict'][0]}")}
-    if pd.isna(unit_energy := result["unit_energy"][0]):
+def _verdict(result: pd.Series) -> Message:
+    values = {"name": result["well_id"], "verdict": Message(f"choices.{result['verdict']}")}
+    if pd.isna(result["unit_energy"]):
         return Message("register.verdict_now", **values)
-    fuel = "kg" if result["energy_source"][0] == "diesel" else "kWh"
-    return Message("register.figure_now", unit_energy=unit_energy, fuel=fuel, **values)
+    figure = beside_limit(result["unit_energy"], result["limit"])
+    fuel = "kg" if result["energy_source"] == "diesel" else "kWh"
+    return Message("register.figure_now", unit_energy=figure, fuel=fuel, **values)
+
+
+def _why_without_effect(old: pd.Series, new: pd.Series, column: str) -> list[Message]:
+    """A sheet may give one figure by two routes, and only one of them counts."""
+    name = Message(f"columns.{column}")
+    if column in MEASURED_COLUMNS and old["unit_energy"] == new["unit_energy"]:
+        return [Message("register.verdict_unmoved", column=name)]
+    if column in USE_COLUMNS and old["annual_energy"] == new["annual_energy"]:
+        return [Message("register.use_unmoved", column=name, source=Message(f"use.{new['use_from']}"))]
+    return []

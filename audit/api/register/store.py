@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from audit.api.inputs import read_parts
+from audit.archive.scratch import unpacking_in
 from audit.core.progress import silent
 from audit.core.table import Survey
 from audit.core.tomlfile import validate
@@ -131,12 +132,13 @@ class Register:
 
     def parts_of(self, source: Source) -> list[Survey]:
         """From the file only if it has not been read before."""
-        return readings.remembered(self.folder, source.key, lambda: _read(source))
+        return readings.remembered(self.folder, source.key, lambda: _read(source, self.folder))
 
 
-def _read(source: Source) -> list[Survey]:
+def _read(source: Source, folder: Path) -> list[Survey]:
     if not source.is_test and not fieldtests.holds_tests(source.path):
-        return read_kept_file(source.path, source.settings)
+        with unpacking_in(folder):
+            return read_kept_file(source.path, source.settings)
     # The first release kept logged tests among the spreadsheets.
     parts = read_parts([source.path], (), source.settings, silent)
     for part in parts:

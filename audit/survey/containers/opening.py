@@ -1,10 +1,10 @@
 """A file, or each file in a zip archive, as grids."""
 
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from audit.archive.scratch import unpacking_folder
 from audit.core.failures import as_input_errors, input_error, unreadable
 from audit.core.wording import InputError
 from audit.survey.containers.archives import UNREADABLE, Allowance, unpack, wanted_members
@@ -90,7 +90,7 @@ def _open_members(archive: zipfile.ZipFile, file: str, allowance: Allowance, lev
     members = wanted_members(archive)
     allowance.admit([member for _, member in members], file)
     holds_something = False
-    with tempfile.TemporaryDirectory() as folder:
+    with unpacking_folder() as folder:
         scratch = Path(folder, "member")  # never the member's own name, which could lead anywhere
         for name, member in members:
             member_file = f"{file}/{name}"

@@ -13,6 +13,7 @@ from flask.typing import ResponseReturnValue
 
 from audit.api.marking import mark_file
 from audit.api.register.export import letterhead
+from audit.archive.scratch import unpacking_in
 from audit.core.files import replacing, safe_stem, write_file
 from audit.core.progress import Progress
 from audit.core.wording import InputError, Message, say
@@ -139,7 +140,8 @@ def return_sheet(name: str) -> ResponseReturnValue:
 
     def work(progress: Progress) -> Path:
         progress(Message("survey.stage_tables"), 0, 0)
-        marked = mark_file(source, survey.audit, language)
+        with unpacking_in(survey.register.folder):
+            marked = mark_file(source, survey.audit, language)
         write_file(path := workspace.new_path(workspace.path("exports"), safe_stem(name)) / marked.name, marked.content)
         return path
 

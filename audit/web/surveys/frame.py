@@ -79,7 +79,12 @@ def tab(template: str, survey: Shown, **context: Any) -> ResponseReturnValue:
 
 def bare_tab(template: str, name: str, register: Register, **context: Any) -> ResponseReturnValue:
     """Without figures, unless the context brings them."""
-    own = {"name": name, "title": register.title, "is_put_away": register.is_put_away, "has_wells": False}
+    own: dict[str, Any] = {
+        "name": name,
+        "title": register.title,
+        "is_put_away": register.is_put_away,
+        "has_wells": False,
+    }
     return page(f"survey/{template}", feedback=feedback.taken(), who=feedback.who(), **own | context)
 
 

@@ -3,11 +3,10 @@
 from typing import Any
 
 import pandas as pd
-from flask import abort, request, send_file
+from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from audit.api.register import edits
-from audit.core.resources import SAMPLE_DATA
 from audit.core.wording import InputError, Message
 from audit.register import approvals, follow_up, variants
 from audit.register.plan import Plan
@@ -60,11 +59,6 @@ def plan(name: str) -> ResponseReturnValue:
         and survey.kept(("curve", lang()), lambda: survey_charts.budget_curve(first.audit, lang())),
         **paging,
     )
-
-
-@views.get("/catalogue.csv")
-def sample_catalogue() -> ResponseReturnValue:
-    return send_file(SAMPLE_DATA / "CATALOGUE", as_attachment=True)
 
 
 def asked_version(survey: Shown, plan_id: int | None) -> Plan | None:

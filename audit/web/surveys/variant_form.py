@@ -54,7 +54,7 @@ def parse(survey: Shown, before: Variant) -> Variant:
         for key in form
         if key.startswith("township.") and (share := _share(key.removeprefix("township"))) != Share()
     }
-    chosen = {
+    chosen: dict[str, Any] = {
         "objective": form["objective"] if form.get("objective") in OBJECTIVES else retrofit.objective,
         "always": _wells(survey, "always"),
         "never": _wells(survey, "never"),

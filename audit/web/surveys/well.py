@@ -131,11 +131,10 @@ def correct(name: str, row: int) -> ResponseReturnValue:
         typed, why = form.get("value", ""), form.get("why", "")
         if not typed.strip() and form.get("form") == "add":
             raise feedback.FieldError("value", Message("office.needs_value"))
-        number = edits.correct(survey.register, survey.table, found, column, typed, why, feedback.who(), seen)
-    told = Message("register.correction_kept", number=number) if number else Message("register.says_so_already")
+        told = edits.correct(survey.register, survey.table, found, column, typed, why, feedback.who(), seen)
     if form.get("back") == "problems":
-        return feedback.go_to(".problems", told, name=name)
-    return feedback.go_to(".report", told, **place)
+        return feedback.go_to(".problems", *told, name=name)
+    return feedback.go_to(".report", *told, **place)
 
 
 @views.post("/<name>/undo")
