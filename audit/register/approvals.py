@@ -20,7 +20,8 @@ from audit.settings.retrofit import Cost
 from instruments.notation.dates import parse_date
 
 _WELLS = """
-    SELECT promises.id AS promise_id, mark, figures, steps.id AS step_id, status, done_on, real_cost, why AS step_why
+    SELECT promises.id AS promise_id, mark, figures, was_dropped,
+        steps.id AS step_id, status, done_on, real_cost, why AS step_why
     FROM plan_promises JOIN promises ON promises.id = plan_promises.promise_id
     LEFT JOIN (SELECT promise_id, max(id) AS id FROM steps GROUP BY promise_id) AS last ON last.promise_id = promises.id
     LEFT JOIN steps ON steps.id = last.id
@@ -66,14 +67,14 @@ def load_plan(connection: sqlite3.Connection, plan_id: int, title: str) -> Plan:
 
 
 def _well_table(records: list[dict]) -> pd.DataFrame:
-    names = ["promise_id", "step_id", "mark", "status", "done_on", "real_cost", "step_why", *FROZEN]
+    names = ["promise_id", "step_id", "mark", "status", "done_on", "real_cost", "step_why", "was_dropped", *FROZEN]
     wells = pd.DataFrame(records, columns=names)
     wells["status"] = wells["status"].fillna("planned")
     for name in ("mark", "status", "done_on", "step_why", *FROZEN_TEXTS):
         wells[name] = wells[name].fillna("").astype("str")
     wells["step_id"] = wells["step_id"].astype(float).fillna(0)
     kinds = dict.fromkeys(("real_cost", *FROZEN_TEST, *FROZEN_ADVICE), float) | dict.fromkeys(FROZEN_MARKS, bool)
-    wells = wells.astype(kinds | {"promise_id": int, "step_id": int})
+    wells = wells.astype(kinds | {"promise_id": int, "step_id": int, "was_dropped": bool})
     return wells.assign(promised_saving_money=wells["package_saving_money"])
 
 
@@ -102,7 +103,8 @@ def approve(database: Database, proposal: Proposal, who: str, note: str) -> int:
             if promise_id == NEW:
                 figures = as_json({name: plain(well[name]) for name in FROZEN})
                 promise_id = insert(connection, "promises", mark=well["mark"], figures=figures)
-            insert(connection, "plan_promises", plan_id=plan_id, promise_id=promise_id)
+            was_dropped = well["status"] == "dropped"
+            insert(connection, "plan_promises", plan_id=plan_id, promise_id=promise_id, was_dropped=was_dropped)
         keep_fact(connection, "variant_a", proposal.variant.model_dump(mode="json") | {"basis": "revise"})
     return plan_id
 

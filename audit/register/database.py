@@ -30,7 +30,7 @@ _TABLES = (
         UNIQUE (number, version))""",
     "promises (id INTEGER PRIMARY KEY, mark TEXT NOT NULL, figures TEXT NOT NULL)",
     """plan_promises (plan_id INTEGER NOT NULL REFERENCES plans, promise_id INTEGER NOT NULL REFERENCES promises,
-        PRIMARY KEY (plan_id, promise_id))""",
+        was_dropped INTEGER NOT NULL, PRIMARY KEY (plan_id, promise_id))""",
     """steps (id INTEGER PRIMARY KEY, promise_id INTEGER NOT NULL REFERENCES promises, status TEXT NOT NULL,
         done_on TEXT, real_cost REAL, why TEXT NOT NULL, who TEXT NOT NULL, at TEXT NOT NULL)""",
 )

@@ -1,7 +1,7 @@
 """An approved plan: what was promised for each well, and how far its work has come."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,8 @@ class Plan:
 
     `wells` also has `promise_id` and `mark`; `promised_saving_money`; `status`, one of `STATUSES`, with `done_on`
     (ISO text), `real_cost` and `step_why`; and, once it is followed up, `row`, `baseline_row` and `retest_row`.
-    Blank texts are "", and blank figures NaN. Wells that were dropped stay listed.
+    Blank texts are "", and blank figures NaN. Wells that were dropped stay listed, and `was_dropped` marks those
+    that were so already at this approval.
     """
 
     id: int
@@ -53,6 +54,12 @@ class Plan:
     @property
     def funded(self) -> pd.DataFrame:
         return self.wells[self.wells["status"] != "dropped"]
+
+    @property
+    def as_approved(self) -> "Plan":
+        """Before any step since."""
+        status = pd.Series("planned", self.wells.index, dtype="str").mask(self.wells["was_dropped"], "dropped")
+        return replace(self, wells=self.wells.assign(status=status))
 
     @property
     def freed_money(self) -> float:

@@ -27,10 +27,11 @@ def test_an_untidy_file_becomes_a_pdf(page, server, tmp_path, pdf_text, pumpaudi
     (file := tmp_path / "乡镇报表.csv").write_bytes(UNTIDY.encode("gb18030"))
     page.goto(server() + "surveys/")
     page.set_input_files("input[type=file]", file)
-    expect(page.get_by_role("cell", name="C5", exact=True)).to_be_visible()
     page.get_by_label("抽后水位", exact=True).select_option("dynamic_level_m")
     page.get_by_role("button", name="保存更正").click()
-    page.get_by_role("link", name="查看结果").click()
+    page.get_by_role("link", name="问题").click()
+    expect(page.get_by_role("cell", name="C5", exact=True)).to_be_visible()
+    page.get_by_role("link", name="机井", exact=True).click()
     # 12.6 kW × 1000 / (36 m³/h × 50 m), and 7.2 × 1000 / (72 × 25)
     expect(page.locator("#wells")).to_contain_text("7.00 kWh")
     expect(page.locator("#wells")).to_contain_text("4.00 kWh")
@@ -38,7 +39,7 @@ def test_an_untidy_file_becomes_a_pdf(page, server, tmp_path, pdf_text, pumpaudi
     page.get_by_label("搜索井号或地名").fill("001")
     expect(page.locator("#wells tr")).to_have_count(2)
     page.get_by_role("link", name="0012").click()
-    expect(page.frame_locator("iframe").get_by_text("不达标").first).to_be_visible()
+    expect(page.locator("#verdict").get_by_text("不达标")).to_be_visible()
     assert "7.00" in pdf_text(downloaded(page, "下载 PDF"))
 
     # The correction and the upload outlast a restart, and the commands read the same files.
@@ -46,7 +47,7 @@ def test_an_untidy_file_becomes_a_pdf(page, server, tmp_path, pdf_text, pumpaudi
     page.get_by_role("link", name="乡镇报表").click()
     page.get_by_label("0012").check()
     page.get_by_role("button", name="ticked").click()
-    assert zipfile.ZipFile(downloaded(page, "Download reports.zip")).namelist() == ["wells/0012.pdf"]
+    assert zipfile.ZipFile(downloaded(page, "Download 乡镇报表_Well reports_")).namelist() == ["wells/0012.pdf"]
     kept = tmp_path / "work" / "surveys" / "乡镇报表"
     assert (kept / "files" / file.name).read_bytes() == file.read_bytes()
     pumpaudit(

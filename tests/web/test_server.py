@@ -49,12 +49,11 @@ def test_nothing_outside_the_workspace_is_served(client, tmp_path):
 def test_uploads_stay_inside_and_never_overwrite(client, tmp_path):
     upload(client, "../../a.csv", "first")
     upload(client, "a.csv", "second", "/surveys/a/files")
-    assert {path.name: path.read_text() for path in tmp_path.rglob("*.csv")} == {
-        "a.csv": "first",
-        "a (2).csv": "second",
-    }
+    client.post("/surveys/a/offer", data={"file": "a.csv", "decision": "add"})
+    kept = {path.name: path.read_text() for path in tmp_path.rglob("*.csv")}
+    assert kept == {"a.csv": "first", "a (2).csv": "second"}
     client.post("/surveys/a/remove", data={"file": "a.csv"})
-    assert [path.read_text() for path in (tmp_path / "work" / "earlier").iterdir()] == ["first"]
+    assert [path.read_text() for path in (tmp_path / "work/surveys/a/earlier").iterdir()] == ["first"]
 
 
 def test_an_upload_over_the_limit_is_refused(client):

@@ -166,6 +166,7 @@ def test_a_year_from_the_first_sheet_to_next_years_settings(page, server, tmp_pa
     clerk.press("取消这眼井")
     clerk.sees(".figures", "40,000")  # 60,000 − 9,000 − 11,000
     clerk.press("用结余递补")
+    page.locator("#variant-a").get_by_label("批准人").fill("批准乙")
     clerk.press("批准为新版", "#variant-a")
     clerk.sees("#approved", "第 2 版")
     assert clerk.funded() == approved | set(LATE)

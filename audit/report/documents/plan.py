@@ -20,7 +20,7 @@ Row = dict[str, Any]
 
 
 def plan_html(plan: Plan, lang: str, organisation: Organisation | None = None) -> str:
-    """It reads the same while the work goes on, and so keeps its number, until a well is dropped."""
+    """Of a plan `as_approved` it reads the same while the work goes on, and so keeps its number."""
     funded = plan.funded.assign(wells_funded=1)
     figures = ["wells_funded", "cost", "promised_saving_money"]
     return _paper(

@@ -13,7 +13,7 @@ from audit.report.words import basis
 
 
 def approval_line(plan: Plan, lang: str) -> str:
-    wells = plan.funded
+    wells = plan.as_approved.funded
     return say(
         "register.approved",
         lang,

@@ -79,7 +79,7 @@ class _Files:
         if plan := self.plan:
             followed, ours = follow_up(plan, audit.results), letterhead(audit.settings)
             writers |= {
-                "plan": (printed, lambda path, _: _print(path, papers.plan_html(plan, language, ours))),
+                "plan": (printed, lambda path, _: _print(path, papers.plan_html(plan.as_approved, language, ours))),
                 "villages": (printed, lambda path, _: _print(path, papers.village_lists_html(plan, language, ours))),
                 "follow_up": (printed, lambda path, _: _print(path, papers.follow_up_html(followed, language, ours))),
                 "plan_workbook": (

@@ -147,5 +147,6 @@ def approve(name: str) -> ResponseReturnValue:
         proposal = survey.standing.proposals.get(form["variant"])
         if not isinstance(proposal, Proposal) or proposal.fingerprint != form["fingerprint"]:
             raise InputError("register.plan_moved")
-        approvals.approve(survey.register.database, proposal, feedback.who(), form.get("note", "").strip())
+        approver = form.get("approver", "").strip() or feedback.who()
+        approvals.approve(survey.register.database, proposal, approver, form.get("note", "").strip())
     return feedback.go_to(".plan", Message("office.approved"), name=name)

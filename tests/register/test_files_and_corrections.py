@@ -1,0 +1,156 @@
+import zipfile
+
+import pytest
+
+from audit.api.register import store
+
+WELLS = {"01": 22, "02": 14, "03": 9}
+
+
+def test_a_register_exports_what_a_survey_writes(office, pumpaudit, rows_of, tmp_path):
+    office.do("add", file := office.file(WELLS))
+    pumpaudit("survey", file, "--out", tmp_path / "plain", "--csv-only")
+    plain = [row | {"file": file.name} for row in rows_of(tmp_path / "plain" / "results.csv")]
+    assert office.table("results") == plain
+    assert not (office.out / "plan.csv").exists()
+
+
+def test_an_identical_file_adds_nothing_under_any_name(office):
+    office.add(WELLS)
+    assert "identical" in office.add(WELLS) and "identical" in office.add(WELLS, "copy.csv")
+    assert len(office.table("results")) == 3
+
+
+def test_a_changed_file_replaces_only_when_asked_and_the_earlier_is_kept(office):
+    office.add(WELLS)
+    earlier = (office.folder / "files" / "east.csv").read_bytes()
+    refused = office.run("add", office.file({"09": 12}, "west.csv"), office.file(WELLS | {"01": 12}))
+    assert (refused.status, "--replace" in refused.err) == (2, True)
+    assert office.unit_energies() == {"01": 11, "02": 7, "03": 4.5}
+    assert "1 cells differ" in office.add(WELLS | {"01": 12}, replace=True)
+    assert office.unit_energies() == {"01": 6, "02": 7, "03": 4.5}
+    assert [path.read_bytes() for path in (office.folder / "earlier").iterdir()] == [earlier]
+
+
+def test_a_file_that_cannot_be_read_replaces_nothing_and_stops_no_other(office, sheet):
+    office.add(WELLS)
+    assert office.run("add", sheet("", "east.csv"), "--replace").status == 2
+    assert "was not added" in office.do("add", sheet("", "empty.csv"), office.file({"09": 12}, "west.csv"))
+    assert set(office.unit_energies()) == {*WELLS, "09"}
+
+
+def test_files_of_one_name_in_two_folders_are_two(office, tmp_path):
+    for township in ("甲", "乙"):
+        (tmp_path / "sent" / township).mkdir(parents=True)
+        office.file({township: 12}, township=township).rename(tmp_path / "sent" / township / "表.csv")
+    office.do("add", tmp_path / "sent")
+    assert {row["file"] for row in office.table("results")} == {"甲 表.csv", "乙 表.csv"}
+
+
+def test_a_files_own_reading_is_remembered(office, sheet):
+    office.do("add", sheet("井号,流量(m³/h),净扬程(m),丙\n1,50,40,12\n"), "--map", "丙=input_power_kw")
+    assert office.unit_energies() == {"1": 6}
+
+
+def test_a_correction_keeps_who_and_why_and_leaves_the_file_alone(office):
+    office.add(WELLS)
+    sent = (office.folder / "files" / "east.csv").read_bytes()
+    assert "Pass, at 4.80" in office.do("correct", "01", "input_power_kw", "9600 W", "--why", "=misread", "--who", "甲")
+    (row,) = office.table("corrections")
+    assert [row[name] for name in ("well_id", "was", "value", "why", "who")] == ["01", "22", "9.6", "'=misread", "甲"]
+    assert (office.unit_energies()["01"], (office.folder / "files" / "east.csv").read_bytes()) == (4.8, sent)
+    office.do("undo", row["number"])
+    assert (office.unit_energies()["01"], office.statuses("corrections")) == (11, {"01": "undone"})
+
+
+@pytest.mark.parametrize(
+    ("sent_again", "status", "unit_energy"),
+    [({"01": 22}, "applied", 5), ({"01": 10}, "in_file", 5), ({"01": 16}, "conflict", 8), ({}, "lost", None)],
+)
+def test_what_becomes_of_a_correction_when_its_file_is_replaced(office, sent_again, status, unit_energy):
+    office.add(WELLS)
+    office.do("correct", "01", "input_power_kw", "10", "--why", "misread")
+    office.add({"03": 9, "02": 15} | sent_again, replace=True)  # in another order
+    assert office.statuses("corrections") == {"01": status}
+    assert office.unit_energies() == {"03": 4.5, "02": 7.5} | ({"01": unit_energy} if unit_energy else {})
+
+
+def test_a_correction_mends_an_invalid_row_and_finds_the_counted_test(office):
+    office.add({"01": "坏了", "02": 22})
+    office.add({"02": 12}, "retest.csv", "2026-09-01")
+    office.do("correct", "01", "input_power_kw", "14", "--why", "asked")
+    office.do("correct", "02", "input_power_kw", "10", "--why", "asked")
+    assert sorted(float(row["unit_energy"]) for row in office.table("results")) == [5, 7, 11]
+    assert "not_a_number" not in {row["code"] for row in office.table("problems")}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (("9", "flow_m3h", "40"), "no well"),
+        (("01", "flow_m3h", "40"), "后李村/01"),
+        (("前王村/01", "flwo", "40"), "flow"),
+        (("前王村/01", "flow_m3h", "about forty"), "exact figure"),
+        (("前王村/01", "flow_m3h", "1,234"), "exact figure"),
+    ],
+)
+def test_a_correction_that_is_unclear_is_refused(office, arguments, said):
+    office.add(WELLS)
+    office.add({"01": 12}, "other.csv", village="后李村")
+    refused = office.run("correct", *arguments, "--why", "asked")
+    assert (refused.status, said in refused.err, office.table("corrections")) == (2, True, [])
+
+
+def test_a_correction_of_a_figure_that_the_verdict_does_not_use_says_so(office, sheet):
+    office.do("add", sheet("井号,流量(m³/h),净扬程(m),输入功率(kW),电流(A)\n1,50,40,12,22\n"))
+    assert "does not rest on" in office.do("correct", "1", "current_a", "23", "--why", "asked")
+
+
+def test_two_spellings_count_as_two_until_they_are_joined(office):
+    office.add({"05-0179": 22})
+    office.add({"5-179": 10}, "retest.csv", "2026-09-01")
+    assert "may be one well" in office.do("export", "--out", office.out, "--csv-only")
+    assert office.unit_energies() == {"05-0179": 11, "5-179": 5}
+    office.do("join", "05-0179", "5-179")
+    assert office.unit_energies() == {"05-0179": 5}
+
+
+def test_wells_kept_apart_are_not_proposed_again(office):
+    office.add({"05-0179": 22})
+    office.add({"5-179": 10}, "other.csv")
+    office.do("join", "5-179", "05-0179", "--apart")
+    assert "may be one well" not in office.do("export", "--out", office.out, "--csv-only")
+
+
+def test_reopening_reads_no_file_again(office, monkeypatch):
+    office.add(WELLS)
+    first = office.table("results")
+    monkeypatch.setattr(store, "read_kept_file", None)
+    assert office.table("results") == first
+
+
+def test_a_damaged_reading_is_made_again(office):
+    office.add(WELLS)
+    (reading,) = (office.folder / ".readings").iterdir()
+    reading.write_bytes(reading.read_bytes()[:200])
+    assert office.unit_energies() == {"01": 11, "02": 7, "03": 4.5}
+
+
+def test_an_archive_is_unpacked_only_in_the_register(office, tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "sent.zip", "w") as archive:
+        archive.write(office.file(WELLS), "a/east.csv")
+    monkeypatch.setattr("tempfile.TemporaryDirectory", None)
+    office.do("add", tmp_path / "sent.zip")
+    assert set(office.unit_energies()) == set(WELLS)
+
+
+def test_a_survey_of_the_folder_counts_no_replaced_file_and_says_what_it_lacks(office, pumpaudit, rows_of, tmp_path):
+    office.add(WELLS)
+    office.add({"01": 12}, replace=True)
+    done = pumpaudit("survey", office.folder, "--out", tmp_path / "plain", "--csv-only", "--lang", "en")
+    assert [row["unit_energy"] for row in rows_of(tmp_path / "plain" / "results.csv")] == ["6"]
+    assert "no corrections" in done.err
+
+
+def test_a_folder_that_is_no_register_is_not_made_one(office):
+    assert (office.run("export", "--out", office.out).status, office.folder.exists()) == (2, False)

@@ -1,0 +1,100 @@
+import pytest
+
+WELLS = {"01": 22, "02": 21, "03": 20, "04": 9}
+PLANNED = dict.fromkeys(("01", "02", "03"), "planned")
+
+
+@pytest.fixture
+def approved(office):
+    office.add(WELLS)
+    office.do("approve", "--budget", 40_000)
+    assert office.statuses() == PLANNED
+    return office
+
+
+def test_an_approved_plan_stands_whatever_comes_later(approved):
+    plan = approved.table("plan")
+    approved.add({"11": 28, "12": 27}, "late.csv", township="西河乡")
+    approved.do("correct", "02", "input_power_kw", "9", "--why", "misread")
+    approved.add(WELLS | {"01": 21.5}, replace=True)
+    approved.folder.parent.with_name("settings.toml").write_text("[prices]\nelectricity_per_kwh = 0.9\n")
+    assert approved.table("plan") == plan
+    assert {row["well_id"] for row in approved.table("results") if row["selected"] == "true"} == set(PLANNED)
+    assert "1 wells would leave" in approved.do("export", "--out", approved.out, "--csv-only")
+    approved.do("approve", "--budget", 60_000)
+    assert set(approved.statuses()) == {"01", "03", "11", "12"}
+
+
+def test_a_retest_is_set_against_the_promise_at_the_approvals_prices(approved):
+    promised = float(approved.table("plan")[0]["promised_saving_money"])
+    approved.do("done", "01", "--date", "2026-06-01", "--cost", 9000)
+    approved.add({"01": 10}, "retest.csv", "2026-09-01")
+    approved.folder.parent.with_name("settings.toml").write_text("[prices]\nelectricity_per_kwh = 0.9\n")
+    assert approved.statuses() == PLANNED | {"01": "retested"}
+    first, *others = approved.table("compare")
+    # (22 − 10) kW × 1,500 h × 0.55 a kWh; the same water and lift, so the promise is not scaled.
+    assert (first["outcome"], float(first["achieved_saving_money"])) == ("saved", pytest.approx(9900))
+    assert float(first["promised_saving_money"]) == pytest.approx(promised)
+    assert [row["achieved_saving_money"] for row in others] == ["", ""]
+
+
+def test_a_test_from_before_the_work_is_no_retest(approved):
+    approved.add({"01": 21}, "again.csv", "2026-04-01")
+    approved.do("done", "01", "--date", "2026-06-01", "--cost", 9000)
+    assert approved.statuses()["01"] == "done"
+
+
+def test_freed_money_goes_to_the_next_best_and_the_rest_stays(approved):
+    approved.add({"11": 28, "12": 27}, "late.csv", township="西河乡")
+    approved.do("done", "01", "--date", "2026-06-01", "--cost", 15_000)
+    approved.do("drop", "03", "--why", "abandoned")
+    before = approved.table("plan")
+    approved.do("approve", "--budget", 40_000, "--top-up")
+    after = approved.table("plan")
+    assert [row | {"plan_version": "1"} for row in after[:3]] == before
+    assert after[3:] and {row["well_id"] for row in after[3:]} <= {"11", "12"}
+    assert sum(float(row["real_cost"] or row["cost"]) for row in after if row["status"] != "dropped") <= 40_000
+
+
+def test_a_revision_keeps_work_that_is_done_and_needs_a_budget_for_it(approved):
+    approved.do("done", "03", "--date", "2026-06-01", "--cost", 15_000)
+    assert approved.run("approve", "--budget", 14_000).status == 2
+    approved.do("approve", "--budget", 15_000)
+    assert approved.statuses() == {"03": "done"}
+
+
+def test_the_next_plan_funds_no_well_twice(approved):
+    approved.add({"11": 28}, "late.csv", township="西河乡")
+    approved.do("approve", "--budget", 90_000, "--next-plan")
+    numbers = [(row["well_id"], row["plan_number"]) for row in approved.table("plan")]
+    assert sorted(numbers) == [("01", "1"), ("02", "1"), ("03", "1"), ("11", "2")]
+
+
+def test_the_approvals_own_line_does_not_follow_a_drop(approved):
+    approved.do("drop", "03", "--why", "abandoned")
+    said = approved.do("export", "--out", approved.out, "--csv-only")
+    assert ("funds 3 wells" in said, "1 dropped" in said) == (True, True)
+    approved.do("reopen", "03")
+    assert approved.statuses() == PLANNED
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("done", "04", "--date", "2026-06-01", "--cost", 1),
+        ("done", "01", "--date", "2999-01-01", "--cost", 1),
+        ("done", "01", "--date", "soon", "--cost", 1),
+        ("done", "01", "--date", "2026-06-01", "--cost", "nan"),
+        ("drop", "01", "--why", " "),
+        ("approve", "--budget", -1),
+    ],
+)
+def test_a_step_that_cannot_be_is_refused(approved, arguments):
+    assert (approved.run(*arguments).status, approved.statuses()) == (2, PLANNED)
+
+
+@pytest.mark.slow
+def test_an_export_has_the_plans_papers(approved, pdf_text):
+    approved.do("export", "--out", approved.out, "--reports", "none")
+    for name in ("plan", "village-lists", "follow-up"):
+        assert "东关镇" in pdf_text(approved.out / f"{name}.pdf")
