@@ -95,7 +95,7 @@ def add(opened: Opened, files: tuple[Path, ...], replace: bool, mappings: tuple[
     from audit.report.words.register import correction_lines
     from audit.survey.meaning.headings import parse_mappings
 
-    named = arrivals.named_files(files)
+    named = arrivals.named_files(files, opened.folder)
     parse_mappings(mappings)
     reading["map"] = {heading.strip(): column for heading, _, column in (each.rpartition("=") for each in mappings)}
     given = {name: value for name, value in reading.items() if value}
@@ -125,12 +125,14 @@ def remove(opened: Opened, name: str) -> None:
 @click.argument("column")
 @click.argument("value")
 @why_option
-def correct(opened: Opened, well: str, column: str, value: str, why: str) -> None:
+@click.option("--file", metavar="NAME", help="改为更正这个文件中的那次测试 / The well's test in this file instead")
+def correct(opened: Opened, well: str, column: str, value: str, why: str, file: str | None) -> None:
     from audit.api.register import edits
     from audit.register.cells import column_named
 
     column, table = column_named(column), opened.table()
-    row = edits.counted_row(table, edits.rows_named(table, well), opened.settings)
+    rows = edits.rows_named(table, well)
+    row = edits.counted_row(table, edits.rows_in_file(table, rows, Path(file).name) if file else rows, opened.settings)
     opened.tell(edits.correct(opened.register, table, row, column, value, why, opened.who))
 
 
@@ -144,10 +146,12 @@ def undo(opened: Opened, number: int) -> None:
 @subcommand("把两种写法并为一眼井 / Join two spellings of one well; the first name stays")
 @click.argument("well")
 @click.argument("other")
-@click.option("--apart", is_flag=True, help="确认是两眼井，不再提示 / They are two wells: stop proposing them")
+@click.option("--apart", is_flag=True, help="是两眼井：撤销合并，不再提示 / They are two: undo any join")
 def join(opened: Opened, well: str, other: str, apart: bool) -> None:
     from audit.api.register import edits
 
+    if apart:
+        edits.part_again(opened.register, well, other, opened.who)
     table = opened.table()
     one, two = (int(edits.rows_named(table, name)[0]) for name in (well, other))
     edits.join(opened.register, table, [(one, two)], not apart, opened.who)
@@ -162,7 +166,7 @@ def join(opened: Opened, well: str, other: str, apart: bool) -> None:
 def approve(opened: Opened, budget: float, basis: str | None, note: str) -> None:
     from audit.register import approvals
     from audit.report.words import basis as words
-    from audit.report.words.register import approval_line
+    from audit.report.words.register import approval_line, once_dropped_lines
 
     if not 0 <= budget < float("inf"):
         raise InputError("retrofit.bad_budget")
@@ -174,6 +178,7 @@ def approve(opened: Opened, budget: float, basis: str | None, note: str) -> None
         plan = approvals.load_plan(connection, plan_id, standing.contents.title)
     warning = words.cost_warning(proposal.audit, opened.lang, plan.funded["measures"])
     opened.tell(filter(None, [warning, *words.choice_lines(proposal.audit, opened.lang)]), is_warning=True)
+    opened.tell(once_dropped_lines(proposal, standing.plans, opened.lang), is_warning=True)
     _tell_open_questions(opened, standing)
     opened.tell([approval_line(plan, opened.lang)])
 
@@ -239,20 +244,25 @@ def _plan_lines(standing: "Standing", lang: str) -> Iterable[str]:
         yield today.text(lang)
     elif today and standing.plan and today.variant.basis != "next_plan":
         yield register.difference_line(differences(standing.plan.funded, today.funded), lang)
+        if today.settings.model_dump(exclude={"reading", "organisation"}) != standing.plan.settings.model_dump(
+            exclude={"reading", "organisation"}
+        ):
+            yield say("register.other_settings", lang)
     elif today and not standing.plan:
         yield from (*basis.programme_lines(standing.audit, lang), say("register.not_yet_approved", lang))
 
 
 def _tell_open_questions(opened: Opened, standing: "Standing") -> None:
     from audit.api.register.edits import short_names
-    from audit.report.words.register import correction_lines
+    from audit.report.words.register import correction_lines, plan_doubts
 
     pairs = standing.lookalikes.head(_MOST_PRINTED)
     names = (short_names(standing.table, pairs[side].tolist()) for side in ("row", "other_row"))
     lines = [Message("register.lookalike", well=one, other=other) for one, other in zip(*names, strict=True)]
     if more := len(standing.lookalikes) - len(pairs):
-        lines.append(Message("survey.more", count=more))
-    lines += [Message("register.waits", name=name) for name in opened.register.files.offered()]
+        lines.append(Message("office.more", count=more))
+    lines += [Message("register.waits", name=path.name) for path in opened.register.files.offered()]
+    lines += [doubt for plan in standing.plans for doubt in plan_doubts(plan)]
     opened.tell([*lines, *correction_lines(standing.table.corrections, opened.lang)], is_warning=True)
 
 

@@ -1,4 +1,7 @@
-"""The wells and townships that the settings name. A place may go before a name: "甲县/城关镇", "东关镇/0012"."""
+"""The wells and townships that the settings name. A place may go before a name: "甲县/城关镇", "东关镇/0012".
+
+A leading slash asks for just those places and no more: "/0012" is the well that has none.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -39,6 +42,15 @@ def _bears(results: pd.DataFrame, name: str) -> np.ndarray:
     bears = (results["well_id"] == well).to_numpy(bool)
     for place in places:
         bears = bears & np.any([texts(results, each) == place for each in (*PLACE_COLUMNS, "station_id")], axis=0)
+    return bears if bears.any() and not name.startswith("/") else _bears_exactly(results, name.removeprefix("/"))
+
+
+def _bears_exactly(results: pd.DataFrame, name: str) -> np.ndarray:
+    """Also where a place or a number has a slash of its own."""
+    parts, bears = name.split("/"), np.zeros(len(results), bool)
+    rows = np.flatnonzero(results["well_id"].isin(["/".join(parts[first:]) for first in range(len(parts))]))
+    columns = (texts(results.iloc[rows], each) for each in (*PLACE_COLUMNS, "station_id", "well_id"))
+    bears[rows] = ["/".join(filter(None, key)) == name for key in zip(*columns, strict=True)]
     return bears
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from audit.core.arrays import either
 from audit.core.problems import problem_table
 from audit.core.table import Flag, SheetReading
+from audit.core.wording import Message
 from audit.programme import funding
 from audit.programme.advice import advice_columns
 from audit.retrofit.adviser import Adviser
@@ -31,6 +32,7 @@ class Audit:
     options: pd.DataFrame | None = None
     programme: funding.Programme | None = None
     bills: pd.DataFrame | None = None  # what became of each well's or meter's year
+    approval: Message | None = None  # where the funded list is an approved plan's, and not today's choice
 
     @cached_property
     def order(self) -> np.ndarray:

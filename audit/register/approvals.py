@@ -8,7 +8,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from audit.core.wording import InputError
+from audit.core.wording import InputError, Message
 from audit.programme.funding import Programme
 from audit.register.database import Database, as_json, insert, keep_fact, now
 from audit.register.marks import plain
@@ -78,8 +78,11 @@ def _well_table(records: list[dict]) -> pd.DataFrame:
     return wells.assign(promised_saving_money=wells["package_saving_money"])
 
 
-def approve(database: Database, proposal: Proposal, who: str, note: str) -> int:
-    """Returns the plan's id. It becomes the first variant too, so that later data are held against it."""
+def approve(database: Database, proposal: Proposal, who: str, note: str, was_second: bool = False) -> int:
+    """Returns the plan's id. It becomes the first variant, so that later data are held against it.
+
+    Where it was the second, the two change places.
+    """
     with database.writing() as connection:
         if plan_revision(connection) != proposal.plan_revision:
             raise InputError("register.plan_moved")
@@ -105,6 +108,9 @@ def approve(database: Database, proposal: Proposal, who: str, note: str) -> int:
                 promise_id = insert(connection, "promises", mark=well["mark"], figures=figures)
             was_dropped = well["status"] == "dropped"
             insert(connection, "plan_promises", plan_id=plan_id, promise_id=promise_id, was_dropped=was_dropped)
+        first = connection.execute("SELECT value FROM facts WHERE name = 'variant_a'").fetchone()
+        if was_second:
+            keep_fact(connection, "variant_b", json.loads(first["value"]) if first else {})
         keep_fact(connection, "variant_a", proposal.variant.model_dump(mode="json") | {"basis": "revise"})
     return plan_id
 
@@ -130,9 +136,15 @@ def record_step(
     with database.writing() as connection:
         standing = "SELECT max(id) FROM plans GROUP BY number"
         query = f"SELECT 1 FROM plan_promises WHERE promise_id = ? AND plan_id IN ({standing})"
-        last = connection.execute("SELECT max(id) FROM steps WHERE promise_id = ?", (promise_id,)).fetchone()[0]
-        if not connection.execute(query, (promise_id,)).fetchone() or after_step not in (None, last or 0):
+        steps = connection.execute("SELECT id, status FROM steps WHERE promise_id = ? ORDER BY id DESC", (promise_id,))
+        last, last_status = steps.fetchone() or (0, "planned")
+        if not connection.execute(query, (promise_id,)).fetchone() or after_step not in (None, last):
             raise InputError("register.plan_moved")
+        if {status, last_status} == {"done", "dropped"}:
+            raise InputError("register.take_back_first", status=Message(f"register.status_{last_status}"))
+        figures = connection.execute("SELECT figures FROM promises WHERE id = ?", (promise_id,)).fetchone()[0]
+        if status == "done" and str(done_on) < (tested_on := (json.loads(figures)["test_date"] or "")[:10]):
+            raise InputError("register.done_before_test", day=tested_on)
         work = {"done_on": str(done_on), "real_cost": real_cost} if status == "done" else {}
         insert(connection, "steps", promise_id=promise_id, status=status, why=why.strip(), who=who, at=now(), **work)
 

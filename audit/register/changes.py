@@ -87,6 +87,14 @@ def sent_again_as(later: Sequence[Survey], files: Mapping[str, Sequence[Survey]]
     return None
 
 
+def are_of_other_places(one: Sequence[Survey], other: Sequence[Survey]) -> bool:
+    """Both name their townships, and have none in common."""
+    own, further = (
+        {name for part in parts for name in texts(part.tests, "township").unique()} for parts in (one, other)
+    )
+    return bool(own and further) and "" not in own | further and not own & further
+
+
 def _tests(parts: Sequence[Survey]) -> set[tuple[str, ...]]:
     names = (*WELL_KEY, "test_date")
     return {key for part in parts for key in zip(*(texts(part.tests, name).tolist() for name in names), strict=True)}

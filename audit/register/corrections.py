@@ -98,6 +98,8 @@ def corrected(survey: Survey, corrections: Sequence[Correction]) -> Survey:
         column: with_cells(survey.tests, column, {row: each.value for row, each in own.items()})
         for column, own in applied.items()
     }
+    if "annual_energy_kwh" in columns and "billed_kwh" in survey.tests:  # a corrected bill is still a bill
+        columns["billed_kwh"] = columns["annual_energy_kwh"].where(survey.tests["billed_kwh"].notna())
     flags = [_still_open(flag, applied, survey) for flag in survey.flags]
     for column, own in applied.items():
         flags.append(Flag("register.corrected", "note", np.array(list(own)), column, _wording(own)))

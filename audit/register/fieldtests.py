@@ -36,7 +36,7 @@ class TestAdded:
 
     @property
     def message(self) -> Message:
-        return Message(f"parcel.outcome_{self.outcome}", name=self.name)
+        return Message(f"parcel.outcome_{self.outcome}", name=Path(self.name).stem)
 
 
 def holds_tests(path: Path) -> bool:

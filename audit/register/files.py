@@ -2,17 +2,18 @@
 
 import contextlib
 import datetime
-import filecmp
 import itertools
-import json
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 from typing import IO
 
+from audit.archive.scratch import scratch_folder
 from audit.core.files import distinct_stems, replacing, safe_stem
+from audit.core.locks import waiting_for
 from audit.core.wording import InputError
 from audit.register.database import Database, insert, keep_fact, now
 
@@ -29,13 +30,13 @@ def kept_name(sent: str) -> str:
     return safe_stem(path.stem) + (path.suffix[:_LONGEST_SUFFIX] if path.suffix[1:].isalnum() else "")
 
 
+def _is_litter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.endswith("-journal")
+
+
 def names_in(folder: Path) -> list[str]:
-    paths = folder.glob("[!.]*")
-    return sorted(
-        path.name
-        for path in paths
-        if path.is_file() and not path.is_symlink() and not path.name.startswith("~$") and "-journal" not in path.suffix
-    )
+    paths = (path for path in folder.glob("*") if path.is_file() and not path.is_symlink())
+    return sorted(path.name for path in paths if not _is_litter(path.name))
 
 
 def write_stream(path: Path, stream: IO[bytes]) -> None:
@@ -45,13 +46,18 @@ def write_stream(path: Path, stream: IO[bytes]) -> None:
         os.fsync(copy.fileno())
 
 
-def free_name(folder: Path, name: str) -> str:
-    taken = (PurePath(each).stem for each in names_in(folder) if PurePath(each).suffix == PurePath(name).suffix)
-    return distinct_stems([PurePath(name).stem], taken)[0] + PurePath(name).suffix
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """
+    >>> free_name("a.CSV", ["A.csv", "a (2).xlsx"])
+    'a (2).CSV'
+    """
+    path = PurePath(name)
+    stems = (each.stem for each in map(PurePath, taken) if each.suffix.casefold() == path.suffix.casefold())
+    return distinct_stems([path.stem], stems)[0] + path.suffix
 
 
 class Files:
-    """A file arrives in `offered`, and counts once it has moved to `files`."""
+    """A file arrives in a scratch folder, may wait in `offered`, and counts once a rename has put it in `files`."""
 
     def __init__(self, folder: Path, database: Database) -> None:
         self.folder, self._database = folder, database
@@ -59,11 +65,14 @@ class Files:
     def paths(self) -> dict[str, Path]:
         """By name, in the order in which they came: of a well's undated tests, the last one counts."""
         place = {name: position for position, name in enumerate(self._database.fact("file_order", []))}
-        names = sorted(names_in(self.folder / FILES), key=lambda name: place.get(name, -1))
-        return {name: self.folder / FILES / name for name in names}
+        names = set(names_in(self.folder / FILES)) - set(self._left_behind())
+        return {
+            name: self.folder / FILES / name for name in sorted(names, key=lambda name: (place.get(name, -1), name))
+        }
 
-    def offered(self) -> dict[str, Path]:
-        return {name: self.folder / OFFERED / name for name in names_in(self.folder / OFFERED)}
+    def offered(self) -> list[Path]:
+        """The oldest first. Each lies in a folder of its own, whose name is never used again."""
+        return [folder / name for folder in sorted((self.folder / OFFERED).glob("*")) for name in names_in(folder)]
 
     def successors(self) -> dict[str, str]:
         """For each file that one of another name has replaced, that name."""
@@ -73,78 +82,83 @@ class Files:
         with self._database.reading() as connection:
             return connection.execute("SELECT * FROM file_events ORDER BY id").fetchall()
 
-    def offer(self, sent_name: str, stream: IO[bytes]) -> str:
-        """Returns the name that it waits under. One that already waited under that name is set aside."""
-        name = kept_name(sent_name)
-        if name in self.offered():
-            self._set_aside(self.offered()[name])
-        write_stream(self.folder / OFFERED / name, stream)
-        return name
+    @contextlib.contextmanager
+    def in_turn(self) -> Iterator[None]:
+        """Every change is made within it, so that no other tab or command changes the files meanwhile."""
+        with waiting_for(self.folder / ".lock"):
+            for name in self._left_behind():
+                with contextlib.suppress(OSError):
+                    (self.folder / FILES / name).unlink()
+            yield
 
-    def identical_to(self, name: str) -> str | None:
-        offered = self._waiting(name)
-        return next((each for each, path in self.paths().items() if filecmp.cmp(offered, path, shallow=False)), None)
+    @contextlib.contextmanager
+    def arriving(self, sent_name: str, stream: IO[bytes]) -> Iterator[Path]:
+        """Our copy, which is gone afterwards unless it was moved on."""
+        if _is_litter(name := kept_name(sent_name)):
+            raise InputError("register.not_a_sheet")
+        with scratch_folder(self.folder) as scratch:
+            write_stream(path := scratch / "arrived" / name, stream)
+            yield path
 
     def namesake_of(self, name: str) -> str | None:
         return next((each for each in self.paths() if each.casefold() == name.casefold()), None)
 
-    def withdraw(self, name: str) -> None:
-        """Our copy of a file that adds nothing, or that its sender still has."""
-        self._waiting(name).unlink()
+    def hold(self, path: Path) -> None:
+        """Until a clerk decides."""
+        (folder := self.folder / OFFERED / str(time.time_ns())).mkdir(parents=True)
+        path.rename(folder / path.name)
 
-    def decline(self, name: str, who: str) -> None:
-        with self._changing(name, "declined", who):
-            self._set_aside(self._waiting(name))
+    def decline(self, path: Path, who: str) -> None:
+        self._record(path.name, "declined", who)
+        _move(path, self._place_aside(path.name))
 
-    def accept(self, name: str, who: str) -> str:
+    def accept(self, path: Path, who: str) -> str:
         """Beside the others. Returns the name that it is kept under."""
-        offered, order = self._waiting(name), list(self.paths())
-        kept = free_name(self.folder / FILES, name) if self.namesake_of(name) else name
-        with self._changing(kept, "added", who) as connection:
-            keep_fact(connection, "file_order", [*_still_listed(connection, order, kept), kept])
+        present = list(self.paths())
+        # A replacement that a kill cut short has left its file in place, and must not claim this one.
+        successors = {old: new for old, new in self.successors().items() if old not in present}
+        name = free_name(path.name, [*present, *successors])  # corrections still call a replaced file by its name
+        self._record(name, "added", who, file_order=[*present, name], successors=successors)
         (self.folder / FILES).mkdir(exist_ok=True)
-        offered.rename(self.folder / FILES / kept)
-        return kept
+        _move(path, self.folder / FILES / name)
+        return name
 
-    def replace(self, name: str, earlier: str, who: str) -> None:
-        """The earlier file's place, and its corrections, pass to the offered one."""
-        offered, paths, successors = self._waiting(name), self.paths(), self.successors()
-        if earlier not in paths or self.namesake_of(name) not in (None, earlier):
+    def replace(self, path: Path, earlier: str, who: str) -> None:
+        """The earlier file's place, and its corrections, pass to this one."""
+        paths, successors = self.paths(), self.successors()
+        if earlier not in paths:
             raise InputError("register.file_gone", file=earlier)
-        if name.casefold() == earlier.casefold():
-            name = earlier
-        else:
-            successors = {old: name if new == earlier else new for old, new in successors.items()} | {earlier: name}
-        with self._changing(name, "replaced", who) as connection:
-            order = [own for each in paths for own in ([each, name] if each == earlier else [each])]
-            keep_fact(connection, "file_order", order)
-            keep_fact(connection, "successors", successors)
-        # Copied first, so that at no moment is neither of the two in `files`.
-        with paths[earlier].open("rb") as stream:
-            write_stream(self._place_aside(earlier), stream)
-        offered.replace(self.folder / FILES / name)
+        # The name may give a township, so the new one is kept wherever it is free.
+        is_taken = free_name(path.name, [*paths, *successors]) != path.name
+        name = earlier if is_taken and path.suffix.casefold() == paths[earlier].suffix.casefold() else None
+        name = name or free_name(path.name, [*paths, *successors])
         if name != earlier:
-            paths[earlier].unlink()
+            successors = {old: name if new == earlier else new for old, new in successors.items()} | {earlier: name}
+        order = [own for each in paths for own in dict.fromkeys([each, name] if each == earlier else [each])]
+        with paths[earlier].open("rb") as stream:  # copied, so that at no moment does neither of the two count
+            write_stream(self._place_aside(earlier), stream)
+        self._record(name, "replaced", who, file_order=order, successors=successors)
+        _move(path, self.folder / FILES / name)
+        if name != earlier:
+            with contextlib.suppress(OSError):  # Excel may hold it. It no longer counts.
+                paths[earlier].unlink()
 
     def remove(self, name: str, who: str) -> None:
         if not (path := self.paths().get(name)):
             raise InputError("register.file_gone", file=name)
-        with self._changing(name, "removed", who):
-            self._set_aside(path)
+        self._record(name, "removed", who)
+        path.rename(self._place_aside(name))
 
-    def _waiting(self, name: str) -> Path:
-        if not (path := self.offered().get(name)):
-            raise InputError("register.file_gone", file=name)
-        return path
+    def _left_behind(self) -> list[str]:
+        """Replaced files that could not be taken away."""
+        names, successors = set(names_in(self.folder / FILES)), self.successors()
+        return [old for old, new in successors.items() if old in names and new in names]
 
-    @contextlib.contextmanager
-    def _changing(self, name: str, event: str, who: str) -> Iterator[sqlite3.Connection]:
+    def _record(self, name: str, event: str, who: str, **facts: object) -> None:
         with self._database.writing() as connection:
             insert(connection, "file_events", file=name, event=event, who=who, at=now())
-            yield connection
-
-    def _set_aside(self, path: Path) -> None:
-        path.rename(self._place_aside(path.name))
+            for fact, value in facts.items():
+                keep_fact(connection, fact, value)
 
     def _place_aside(self, name: str) -> Path:
         (self.folder / EARLIER).mkdir(exist_ok=True)
@@ -153,8 +167,8 @@ class Files:
         return next(path for path in paths if not path.exists())
 
 
-def _still_listed(connection: sqlite3.Connection, present: list[str], new: str) -> list[str]:
-    """With any that another tab has listed, and not yet moved in."""
-    row = connection.execute("SELECT value FROM facts WHERE name = 'file_order'").fetchone()
-    listed = json.loads(row["value"]) if row else []
-    return [name for name in dict.fromkeys([*(each for each in present if each not in listed), *listed]) if name != new]
+def _move(path: Path, target: Path) -> None:
+    """Out of the folder that it had to itself."""
+    path.replace(target)
+    with contextlib.suppress(OSError):
+        path.parent.rmdir()

@@ -1,7 +1,7 @@
 """What the money bought: each funded well's retest against its promise."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,7 @@ import pandas as pd
 from audit.core.arrays import known
 from audit.core.table import PLACE_COLUMNS, numbers
 from audit.programme.compare import compare
-from audit.register.marks import Mark, plain, well_keys
 from audit.register.plan import GONE, STATUSES, Plan
-from audit.register.table import Table
 from audit.verdict.doubts import WELL_KEY
 
 # What a correction of the first test changes. The promise stays as it was made.
@@ -72,43 +70,8 @@ class FollowUp:
         return table.reset_index(drop=not by)
 
 
-def placed(plan: Plan, table: Table, results: pd.DataFrame) -> Plan:
-    """With each well's rows in today's table, and with those that have a later test marked as retested."""
-    wells = plan.wells
-    found = table.marks.find(Mark.parse(text) for text in wells["mark"])
-    baseline = np.array([GONE if row is None else row for row in found], int)
-    by_name = table.rows_of_wells(well_keys(wells))
-    any_row = np.where(baseline == GONE, by_name, baseline)
-    row = np.where(any_row == GONE, GONE, table.main_rows(results)[table.well_of_row[any_row]])
-    is_retest = np.zeros(len(wells), bool)
-    for at in np.flatnonzero((row != GONE) & (row != baseline)):
-        is_retest[at] = _is_retest(wells.iloc[at], row[at], baseline[at], results)
-    status = wells["status"].mask(is_retest, "retested")
-    rows = {"row": row, "baseline_row": baseline, "retest_row": np.where(is_retest, row, GONE)}
-    return replace(plan, wells=wells.assign(status=status, **rows))
-
-
-def _is_retest(well: pd.Series, row: int, first: int, results: pd.DataFrame) -> bool:
-    """A test that was only sent again is none, nor is one from before the work."""
-    if well["status"] == "dropped" or not results["counted"].iloc[row] or results["estimated"].iloc[row]:
-        return False
-    if np.isclose(results["unit_energy"].iloc[row], well["unit_energy"], rtol=1e-9):
-        return False
-    tested_on = _day(results, row)
-    if tested_on and tested_on < well["done_on"]:
-        return False
-    if first == GONE:  # its file was replaced, and only recorded work tells a retest from a corrected date
-        return bool(well["done_on"]) and tested_on > well["test_date"][:10]
-    # It counts, so it is not the older of the two. Of one day, or with no dates, it must have come later.
-    return tested_on > _day(results, first) or row > first
-
-
-def _day(results: pd.DataFrame, row: int) -> str:
-    return str(plain(results["test_date"].iloc[row]) or "")[:10] if "test_date" in results else ""
-
-
 def follow_up(plan: Plan, results: pd.DataFrame) -> FollowUp:
-    """`plan` is `placed` in these results."""
+    """`plan` is placed in these results."""
     wells = plan.funded.reset_index(drop=True)
     names = wells["promise_id"].astype("str")
     first_test = results.reindex(wells["baseline_row"]).reset_index(drop=True)

@@ -1,6 +1,8 @@
 """How a stored entry finds its test again, after files were added, sorted or sent anew."""
 
+import hashlib
 import json
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from audit.core.table import texts
+from audit.core.table import MEASURED_COLUMNS, texts
 from audit.verdict.doubts import WELL_KEY
 
 WellKey = tuple[str, ...]  # the texts of `WELL_KEY`
+MARKED_COLUMNS = (*WELL_KEY, "test_date", "test_order", "source_row", "is_unnamed", *MEASURED_COLUMNS)
 
 
 class Mark(NamedTuple):
@@ -23,14 +26,20 @@ class Mark(NamedTuple):
     well: WellKey
     date: str
     order: int  # of before and after, on one row
+    readings: str  # a digest of what it measured
+    is_unnamed: bool  # it has no number, so that its name follows its row
+    has_twin: bool  # its file has another test of this well and day
 
     @classmethod
     def parse(cls, text: str) -> "Mark":
-        source, sheet, row, well, date, order = json.loads(text)
-        return cls(source, sheet, row, tuple(well), date, order)
+        source, sheet, row, well, *rest = json.loads(text)
+        return cls(source, sheet, row, tuple(well), *rest)
 
     def text(self) -> str:
         return json.dumps(self, ensure_ascii=False)
+
+
+Candidates = dict[int, Mark]  # by row
 
 
 def plain(value: Any) -> Any:
@@ -61,48 +70,71 @@ class Marks:
     def __init__(
         self, as_read: pd.DataFrame, sources: Sequence[str], sheets: Sequence[str], successors: Mapping[str, str]
     ) -> None:
-        """`as_read` has each row's identity and `sheet_index`. `sources` and `sheets` have an entry for each sheet."""
+        """`as_read` has `MARKED_COLUMNS` and `sheet_index`. `sources` and `sheets` have an entry for each sheet."""
         self._successors = {old: new for old, new in successors.items() if old not in sources}
         self._as_read, self.sources, self._sheets = as_read, sources, sheets
+        source = pd.factorize(np.array(sources, object))[0][as_read["sheet_index"]]
+        identities = as_read[[*WELL_KEY, "test_date", "test_order"]].assign(source=source)
+        self._has_twin = identities.duplicated(keep=False).to_numpy()
 
     def of(self, rows: Sequence[int] | np.ndarray) -> list[Mark]:
         tests = self._as_read.iloc[rows]
-        dates = [str(plain(each) or "") for each in tests["test_date"]]
-        orders = tests["test_order"].fillna(0).astype(int).tolist()
-        cells = zip(tests["sheet_index"], tests["source_row"], well_keys(tests), dates, orders, strict=True)
-        return [
-            Mark(self.sources[sheet], self._sheets[sheet], row, well, date, order)
-            for sheet, row, well, date, order in cells
-        ]
+        sheets = tests["sheet_index"].tolist()
+        fields = (
+            [self.sources[index] for index in sheets],
+            [self._sheets[index] for index in sheets],
+            tests["source_row"].tolist(),
+            well_keys(tests),
+            [str(plain(each) or "") for each in tests["test_date"]],
+            tests["test_order"].fillna(0).astype(int).tolist(),
+            [_digest(figures) for figures in tests[list(MEASURED_COLUMNS)].to_numpy(float).tolist()],
+            tests["is_unnamed"].tolist(),
+            self._has_twin[np.asarray(rows, int)].tolist(),
+        )
+        return [Mark(*each) for each in zip(*fields, strict=True)]
 
     def find(self, marks: Iterable[Mark]) -> list[int | None]:
         """The row of each; None where it is gone, or where several rows could be meant."""
         marks = [mark._replace(source=self._successors.get(mark.source, mark.source)) for mark in marks]
         if not marks:
             return []
-        rows = np.flatnonzero(self._as_read["well_id"].isin({mark.well[-1] for mark in marks}))
-        by_well: dict[WellKey, dict[int, Mark]] = defaultdict(dict)
-        by_number: dict[str, dict[int, Mark]] = defaultdict(dict)
-        for row, own in zip(rows.tolist(), self.of(rows), strict=True):
-            by_well[own.well][row] = by_number[own.well[-1]][row] = own
-        return [
-            _the_one(mark, self._fitting(mark, by_well[mark.well]) or self._fitting(mark, by_number[mark.well[-1]]))
-            for mark in marks
-        ]
-
-    def _fitting(self, mark: Mark, candidates: dict[int, Mark]) -> dict[int, Mark]:
-        """A file that was sent again may have filled in a place or a date."""
-        return {
-            row: own
-            for row, own in candidates.items()
-            if own.source == mark.source
-            and own.order == mark.order
-            and may_be_one((*own.well, own.date), (*mark.well, mark.date))
-        }
+        is_near = self._as_read["well_id"].isin({mark.well[-1] for mark in marks}).to_numpy()
+        if any(mark.is_unnamed for mark in marks):
+            is_near = is_near | self._as_read["is_unnamed"].to_numpy()
+        by_well: dict[WellKey, Candidates] = defaultdict(dict)
+        by_number: dict[str, Candidates] = defaultdict(dict)
+        by_readings: dict[str, Candidates] = defaultdict(dict)
+        for row, own in zip((rows := np.flatnonzero(is_near)).tolist(), self.of(rows), strict=True):
+            by_well[own.well][row] = by_number[own.well[-1]][row] = by_readings[own.readings][row] = own
+        found = []
+        for mark in marks:
+            groups = [by_readings[mark.readings]] if mark.is_unnamed else [by_well[mark.well], by_number[mark.well[-1]]]
+            fitting = ({row: own for row, own in group.items() if _fits(mark, own)} for group in groups)
+            found.append(_the_one(mark, next(filter(None, fitting), {})))
+        return found
 
 
-def _the_one(mark: Mark, candidates: dict[int, Mark]) -> int | None:
-    for name in ("date", "sheet", "row"):
+def _digest(figures: Sequence[float]) -> str:
+    """`figures` are those of `MEASURED_COLUMNS`."""
+    named = (f"{name}={each:.6g}" for name, each in zip(MEASURED_COLUMNS, figures, strict=True) if not math.isnan(each))
+    return hashlib.sha256(";".join(sorted(named)).encode()).hexdigest()[:12]
+
+
+def _fits(mark: Mark, own: Mark) -> bool:
+    """A file that was sent again may have filled in a place, or mended the readings or the date; but not both.
+
+    Where the name does not tell one test from another, only its readings do.
+    """
+    is_same_well = own.is_unnamed if mark.is_unnamed else own.well[-1] == mark.well[-1]
+    if not (own.source == mark.source and own.order == mark.order and is_same_well):
+        return False
+    is_same_day = may_be_one((own.date,), (mark.date,))
+    is_same_test = own.readings == mark.readings or (is_same_day and not (mark.is_unnamed or mark.has_twin))
+    return is_same_test and may_be_one(own.well[:-1], mark.well[:-1])
+
+
+def _the_one(mark: Mark, candidates: Candidates) -> int | None:
+    for name in ("date", "readings", "sheet", "row"):
         alike = {row: own for row, own in candidates.items() if getattr(own, name) == getattr(mark, name)}
         candidates = alike or candidates
     return next(iter(candidates)) if len(candidates) == 1 else None

@@ -34,7 +34,8 @@ class Plan:
     """One version. `programme` and the `FROZEN` columns of `wells` are as they were approved.
 
     `wells` also has `promise_id` and `mark`; `promised_saving_money`; `status`, one of `STATUSES`, with `done_on`
-    (ISO text), `real_cost` and `step_why`; and, once it is followed up, `row`, `baseline_row` and `retest_row`.
+    (ISO text), `real_cost` and `step_why`; and, once it is placed in a table, `row`, `baseline_row`, `retest_row`,
+    `retest_needs_date`, `is_first_test_resent` and `is_funded_twice`.
     Blank texts are "", and blank figures NaN. Wells that were dropped stay listed, and `was_dropped` marks those
     that were so already at this approval.
     """

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from audit.core.table import numbers, texts
-from audit.core.wording import InputError
+from audit.core.wording import InputError, Message
 from audit.programme import funding
 from audit.programme.outcome import Audit
 from audit.register.marks import plain
@@ -78,7 +78,8 @@ def _carried_over(plans: Sequence[Plan], variant: Variant) -> tuple[pd.DataFrame
     """The wells that stay in this plan, and those that others still wait for."""
     is_new = not plans or variant.basis == "next_plan"
     others = plans if is_new else plans[:-1]
-    waiting = [plan.wells[plan.wells["status"].isin(["planned", "done"])] for plan in others]
+    # A retest with no work recorded may only be a check before the work.
+    waiting = [plan.funded.query("status != 'retested' or done_on == ''") for plan in others]
     if is_new:
         return None, waiting
     wells = plans[-1].wells
@@ -168,10 +169,15 @@ def with_plan(audit: Audit, plan: Plan) -> Audit:
     is_funded = np.zeros(len(results), bool)
     is_funded[rows] = True
     why = results["why"].astype("str")
-    why = why.mask(results["measures"].notna() & (why != "retest_first"), "not_in_plan").mask(is_funded, "approved")
+    why = why.mask(results["measures"].notna() & (why != "retest_first"), "not_in_plan")
+    is_later_test = np.isin(np.arange(len(results)), wells["row"]) & (why == "not_in_plan")
+    why = why.mask(is_later_test, "since_the_plan").mask(is_funded, "approved")
     funded = plan.funded
     low, high = funding.interval_of(funded, funded["on_default_hours"].to_numpy(), plan.settings)
     programme = plan.programme
     if len(funded) < len(plan.wells):
         programme = replace(programme, cost=float(funded["cost"].sum()), saving_low=low, saving_high=high)
-    return replace(audit, results=results.assign(selected=is_funded, why=why), options=None, programme=programme)
+    day = plan.approved_at.date().isoformat()
+    approval = Message("register.frozen", number=plan.number, version=plan.version, day=day)
+    results = results.assign(selected=is_funded, why=why)
+    return replace(audit, results=results, options=None, programme=programme, approval=approval)

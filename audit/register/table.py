@@ -14,12 +14,11 @@ from audit.core.wording import InputError
 from audit.register import corrections
 from audit.register.corrections import Correction
 from audit.register.joins import Renaming, renamed, renamed_bills
-from audit.register.marks import Marks, WellKey, well_keys
+from audit.register.marks import MARKED_COLUMNS, Marks, WellKey, well_keys
 from audit.register.plan import GONE
 from audit.survey.reader import combine
 from audit.verdict.doubts import WELL_KEY
 
-_IDENTITY = (*WELL_KEY, "test_date", "test_order", "source_row")
 _POSITION = "position_as_read"
 
 
@@ -35,20 +34,23 @@ class AsRead:
     def of(cls, files: Mapping[str, Sequence[Survey]], names: Renaming, successors: Mapping[str, str]) -> "AsRead":
         """`files` has the parts of each, the oldest first. Raises `InputError` where they hold no well."""
         sources = [source for source, parts in files.items() for _ in parts]
-        parts = _all_named([part for parts in files.values() for part in parts])
+        as_sent = [part for parts in files.values() for part in parts]
+        parts = _all_named(as_sent)
         if not parts:
             raise InputError("web.no_files")
         identities, joined, start = [], [], 0
         for index, part in enumerate(parts):
             tests = part.tests
             if len(tests):
-                identities.append(tests[[name for name in _IDENTITY if name in tests]].assign(sheet_index=index))
+                is_unnamed = texts(as_sent[index].tests, "well_id") == ""
+                own = tests[[name for name in MARKED_COLUMNS if name in tests]]
+                identities.append(own.assign(sheet_index=index, is_unnamed=is_unnamed))
                 tests = renamed(tests, names).assign(**{_POSITION: np.arange(start, start := start + len(tests))})
             bills = part.bills and Bills(renamed_bills(part.bills.entries, names))
             joined.append(replace(part, tests=tests, bills=bills))
         survey = combine(joined)
         as_read = pd.concat(identities, ignore_index=True).iloc[survey.tests.pop(_POSITION)]
-        as_read = as_read.reindex(columns=[*_IDENTITY, "sheet_index"]).reset_index(drop=True)
+        as_read = as_read.reindex(columns=[*MARKED_COLUMNS, "sheet_index"]).reset_index(drop=True)
         return cls(survey, Marks(as_read, sources, [part.sheets[0].sheet for part in parts], successors), names)
 
 

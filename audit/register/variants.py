@@ -1,5 +1,6 @@
 """What a bureau chooses for a plan. Two such variants are kept, to be compared."""
 
+import hashlib
 from pathlib import Path
 from typing import Literal
 
@@ -28,6 +29,10 @@ class Variant(Strict):
     every_township: Share | None = None
     townships: dict[str, Share] | None = None
     catalogue: str | None = None  # a file in `CATALOGUES`
+
+    @property
+    def stamp(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:12]
 
     def over(self, settings: Settings, folder: Path) -> Settings:
         own = self.model_dump(exclude={"budget", "basis"}, exclude_none=True)

@@ -108,7 +108,10 @@ def _read_table(uses: Uses, struck: np.ndarray, settings: Settings) -> Survey:
         (*map(worded, table.grid.notes), *_notes(uses, tabulated, struck)),
         table.layout,
         table.grid.across,
-        workings=tuple(_workings(uses, tabulated)),
+        workings=(
+            *(note for note in tabulated.place_notes if note.key == "reading.filled_down"),
+            *_workings(uses, tabulated),
+        ),
         warnings=tuple(_warnings(table, struck)),
         sources=tabulated.sources,
     )

@@ -43,7 +43,7 @@ def judge(tests: pd.DataFrame, settings: Settings, notes: Notes) -> Verdicts:
         {"invalid": is_invalid, "untested": is_untested, "pass": savings.passes(unit_energy, limit)}, otherwise="fail"
     )
     counted = doubts.latest_tests(tests, measured, is_valid, notes)
-    hours, use_from = savings.yearly_hours(tests, measured, is_valid, settings, notes)
+    hours, use_from = savings.yearly_hours(tests, measured, is_valid, counted, settings, notes)
     yearly = savings.yearly_columns(measured, unit_energy, hours, settings)
     results = with_columns(
         tests,

@@ -10,6 +10,7 @@ from audit.core.table import numbers
 from audit.core.wording import Message
 from audit.physics import energy
 from audit.settings import Settings
+from audit.verdict.retested import earlier_volume_m3
 from audit.verdict.validity import HOURS_IN_A_YEAR
 
 LEAST_BILLED_HOURS = 2  # under this, a bill was written in ten thousands
@@ -52,19 +53,46 @@ def passes(unit_energy: np.ndarray, limit: np.ndarray) -> np.ndarray:
 
 
 def yearly_hours(
-    tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, settings: Settings, notes: Notes
+    tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, counted: np.ndarray, settings: Settings, notes: Notes
 ) -> tuple[np.ndarray, pd.Categorical]:
-    """With where each row's come from. A whole billed year was metered, so it goes before whatever is typed."""
-    flow, rate = (np.where(is_valid, each, np.nan) for each in (measured.flow_m3h, measured.energy_per_h))
+    """With where each row's come from."""
     bought = np.where(measured.is_diesel, numbers(tests, "annual_fuel_kg"), numbers(tests, "annual_energy_kwh"))
+    own_notes = Notes()
+    hours, origins = _own_hours(tests, measured, is_valid, bought, own_notes)
+    is_by_energy = origins["bills"] | (
+        (origins["fuel"] | origins["electricity"]) & ~(origins["water"] | origins["hours"])
+    )
+    is_tested = is_valid & ~measured.is_estimate
+    volume_m3 = earlier_volume_m3(
+        tests, counted, is_tested, hours * measured.flow_m3h, np.where(is_by_energy, bought, np.nan)
+    )
+    is_carried = (volume_m3 / measured.flow_m3h <= HOURS_IN_A_YEAR) & measured.has_rates
+    hours = np.where(is_carried, volume_m3 / measured.flow_m3h, hours)
+    notes.flags += [own for flag in own_notes.flags if len((own := flag.among(~is_carried[flag.rows])).rows)]
+    notes.assumed["use_from_area"] = origins["area"] & ~is_carried
+    notes.assumed["use_from_earlier_test"] = is_carried
+    notes.assumed["default_hours"] = is_assumed = is_valid & np.isnan(hours) & measured.has_rates
+    origin = first_that_holds({"earlier_test": is_carried, **origins, "assumed": is_assumed})
+    return np.where(is_assumed, settings.defaults.annual_hours, hours), origin
+
+
+def _own_hours(
+    tests: pd.DataFrame, measured: Measured, is_valid: np.ndarray, bought: np.ndarray, notes: Notes
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """By each row's own figures; and the sources that each has, the first of which counts.
+
+    A whole billed year was metered, so it goes before whatever is typed.
+    """
+    flow, rate = (np.where(is_valid, each, np.nan) for each in (measured.flow_m3h, measured.energy_per_h))
     routes = {
         "annual_volume_m3": numbers(tests, "annual_volume_m3") / flow,
         "annual_hours": np.where(is_valid & measured.has_rates, numbers(tests, "annual_hours"), np.nan),
         "annual_energy_kwh": bought / rate,
     }
-    # Not where a clerk has since corrected the figure, nor where this pump cannot have used it.
+    # Not where this pump cannot have used it.
     billed_h = np.where(bought == numbers(tests, "billed_kwh"), bought / rate, np.nan)
     hours = np.where((billed_h >= LEAST_BILLED_HOURS) & (billed_h <= HOURS_IN_A_YEAR), billed_h, np.nan)
+    is_billed = known(hours)
     for column, other in routes.items():
         differs = np.abs(other - hours) > YEARLY_FIGURES_AGREE * hours
         name = Message(f"columns.{column}")
@@ -76,22 +104,17 @@ def yearly_hours(
             notes.flag("problems.implies_too_few_hours", "doubtful", is_too_short, column, hours=other)
         hours = either(hours, other)
     from_area = positive(numbers(tests, "irrigated_area_mu") * numbers(tests, "irrigation_quota_m3_mu")) / flow
-    notes.assumed["use_from_area"] = np.isnan(hours) & known(from_area)
     is_too_long = np.isnan(hours) & (from_area > HOURS_IN_A_YEAR)
     notes.flag("problems.implies_too_many_hours", "doubtful", is_too_long, "irrigated_area_mu", hours=from_area)
-    hours = either(hours, from_area)
-    notes.assumed["default_hours"] = is_valid & np.isnan(hours) & measured.has_rates
     origins = {
-        "bills": hours == billed_h,
+        "bills": is_billed,
         "water": known(routes["annual_volume_m3"]),
         "hours": known(routes["annual_hours"]),
         "fuel": known(routes["annual_energy_kwh"]) & measured.is_diesel,
         "electricity": known(routes["annual_energy_kwh"]),
-        "area": notes.assumed["use_from_area"],
-        "assumed": notes.assumed["default_hours"],
+        "area": np.isnan(hours) & known(from_area),
     }
-    hours = np.where(notes.assumed["default_hours"], settings.defaults.annual_hours, hours)
-    return hours, first_that_holds(origins)
+    return either(hours, from_area), origins
 
 
 def yearly_columns(

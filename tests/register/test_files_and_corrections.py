@@ -154,3 +154,61 @@ def test_a_survey_of_the_folder_counts_no_replaced_file_and_says_what_it_lacks(o
 
 def test_a_folder_that_is_no_register_is_not_made_one(office):
     assert (office.run("export", "--out", office.out).status, office.folder.exists()) == (2, False)
+
+
+def test_a_correction_outlasts_a_mended_date_but_does_not_move_to_a_retest(office):
+    office.add(WELLS)
+    for well in ("01", "02"):
+        office.do("correct", well, "flow_m3h", "55", "--why", "misread")
+    office.add(WELLS | {"02": 10}, day="2026-10-03", replace=True)
+    assert office.statuses("corrections") == {"01": "applied", "02": "lost"}
+
+
+def test_where_names_do_not_tell_tests_apart_a_correction_follows_the_readings(office, sheet):
+    def send(name, wells):
+        lines = [f"{well},50,40,{power}" for well, power in wells]
+        office.do("add", sheet("\n".join(["井号,流量(m³/h),净扬程(m),输入功率(kW)", *lines]), name), "--replace")
+
+    send("unnamed.csv", [("", 22), ("", 14)])
+    send("twins.csv", [("7", 18), ("8", 13), ("7", 10)])
+    office.do("correct", "row-2", "flow_m3h", "55", "--why", "misread")
+    office.do("correct", "7", "flow_m3h", "80", "--why", "misread")
+    send("unnamed.csv", [("", 12), ("", 22), ("", 14)])
+    send("twins.csv", [("7", 18)])
+    assert office.unit_energies() == {"row-2": 6, "row-3": 10, "row-4": 7, "7": 9}
+    assert office.statuses("corrections") == {"row-2": "applied", "7": "lost"}
+
+
+def test_a_well_with_no_place_can_be_named_joined_and_parted_again(office):
+    office.add({"7": 22}, village="西/南村")
+    office.add({"7": 10}, "retest.csv", "2026-09-01", township="", village="")
+    assert "东关镇/西/南村/7 and /7 may be one" in office.do("export", "--out", office.out, "--csv-only")
+    office.do("join", "东关镇/西/南村/7", "/7")
+    assert (office.unit_energies(), office.table("joins")[0]["joined"]) == ({"7": 5}, "true")
+    office.do("join", "东关镇/西/南村/7", "/7", "--apart")
+    assert [row["counted"] for row in office.table("results")] == ["true", "true"]
+
+
+def test_a_test_that_does_not_count_is_corrected_by_its_file(office):
+    office.add({"7": 22})
+    office.add({"7": 10}, "retest.csv", day="")
+    office.do("correct", "7", "test_date", "2026-09-01", "--why", "asked", "--file", "retest.csv")
+    assert office.unit_energies() == {"7": 5}
+
+
+def test_a_corrected_bill_counts_as_the_bill_did(office, sheet):
+    months = ",".join(f"{month}月" for month in range(1, 13))
+    office.do("add", office.file({"7": 20}), sheet(f"2025年用电量(kWh)\n井号,{months}\n7" + ",1000" * 12))
+    assert office.table("results")[0]["annual_energy"] == "12000"
+    office.do("correct", "7", "annual_energy_kwh", "16000", "--why", "a second meter")
+    assert office.table("results")[0]["annual_energy"] == "16000"
+
+
+def test_a_file_of_a_shared_name_is_replaced_by_itself(office, tmp_path):
+    for township, power_kw in (("甲", 12), ("乙", 12), ("甲", 16)):
+        (tmp_path / township).mkdir(exist_ok=True)
+        office.file({township: power_kw}, township=township).replace(tmp_path / township / "表.csv")
+        if township == "乙":
+            office.do("add", tmp_path / "甲", tmp_path / "乙")
+    office.do("add", tmp_path / "甲" / "表.csv", "--replace")
+    assert sorted(row["unit_energy"] for row in office.table("results")) == ["6", "8"]

@@ -98,3 +98,54 @@ def test_an_export_has_the_plans_papers(approved, pdf_text):
     approved.do("export", "--out", approved.out, "--reports", "none")
     for name in ("plan", "village-lists", "follow-up"):
         assert "东关镇" in pdf_text(approved.out / f"{name}.pdf")
+
+
+def achieved(office):
+    return [
+        (row["plan_number"], float(row["achieved_saving_money"]))
+        for row in office.table("compare")
+        if row["achieved_saving_money"]
+    ]
+
+
+def test_a_mended_copy_of_the_first_test_saves_nothing(approved):
+    approved.add({"01": 12}, "mended.csv")
+    assert (approved.statuses(), achieved(approved)) == (PLANNED, [])
+
+
+def test_an_undated_test_asks_for_its_date(approved):
+    approved.add({"01": 10}, "retest.csv", day="")
+    assert "give it its date" in approved.do("export", "--out", approved.out, "--csv-only")
+    assert achieved(approved) == []
+
+
+def test_a_check_before_the_work_does_not_let_a_well_be_funded_again(approved):
+    approved.add({"01": 23}, "check.csv", "2026-04-01")
+    approved.do("approve", "--budget", 90_000, "--next-plan")
+    assert {row["plan_number"] for row in approved.table("plan")} == {"1"}
+    assert "no work is recorded" in approved.do("export", "--out", approved.out, "--csv-only")
+
+
+def test_two_plans_share_a_wells_saving_and_do_not_both_claim_it(approved):
+    approved.do("done", "01", "--date", "2026-04-01", "--cost", 9000)
+    approved.add({"01": 19}, "first.csv", "2026-05-01")
+    approved.do("approve", "--budget", 90_000, "--next-plan")
+    approved.add({"01": 10}, "second.csv", "2026-09-01")
+    # 22 to 19 kW, then 19 to 10, each for 1,500 h at 0.55 a kWh
+    assert achieved(approved) == [("1", pytest.approx(2475)), ("2", pytest.approx(7425))]
+
+
+def test_two_funded_wells_that_are_joined_save_once(office):
+    office.add({"05-01": 22})
+    office.add({"5-1": 20}, "other.csv", "2026-04-01")
+    office.do("approve", "--budget", 40_000)
+    office.do("join", "05-01", "5-1")
+    assert "funded twice" in office.do("export", "--out", office.out, "--csv-only")
+    assert achieved(office) == []
+    office.add({"05-01": 10}, "retest.csv", "2026-09-01")
+    assert achieved(office) == [("1", pytest.approx(9900))]
+
+
+def test_money_that_is_spent_is_not_freed_by_a_drop(approved):
+    approved.do("done", "01", "--date", "2026-06-01", "--cost", 9000)
+    assert (approved.run("drop", "01", "--why", "no").status, approved.statuses()["01"]) == (2, "done")

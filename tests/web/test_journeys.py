@@ -64,11 +64,12 @@ def test_the_funded_list_follows_the_budget_and_the_prices(page, server):
     for budget in ("20000", "200000"):
         page.get_by_label("Budget").first.fill(budget)
         page.get_by_role("button", name="Choose for this budget").click()
-        line = page.get_by_text(f"A budget of {int(budget):,}").inner_text()
-        counts.append(int(re.search(r"funds (\d+) wells", line)[1]))
+        expect(page.get_by_label("Budget").first).to_have_attribute("value", budget)
+        counts.append(int(re.search(r"would fund (\d+) wells", page.locator(".figures").inner_text())[1]))
         expect(page.locator("#wells")).to_contain_text(f"; {counts[-1]} rows")
     assert 0 < counts[0] < counts[1]
-    address = page.url
+    address = page.url.partition("?")[0] + "summary"
+    page.get_by_role("link", name="Plan", exact=True).click()
     page.get_by_role("link", name="Edit prices").click()
     page.get_by_label("Price of a kWh").fill("0.91")
     page.get_by_role("button", name="Save").click()

@@ -45,6 +45,9 @@ class Tab:
             "why": "asked",
         }
 
+    def decide(self, decision):
+        return self.post("offer", decision=decision, **hidden(self.get("reading"), "ticket"))
+
     def approval(self, budget):
         return hidden(self.post("plan/a", budget=budget), "variant", "fingerprint")
 
@@ -85,7 +88,7 @@ def test_two_tabs_keep_both_their_corrections_and_neither_overwrites_unseen(tab,
 def test_a_correction_finds_its_test_after_another_tab_has_reordered_the_rows(tab, other):
     form = tab.correction(0, "12")
     other.send(dict(reversed(WELLS.items())))
-    other.post("offer", file="county.csv", earlier="county.csv", decision="replace")
+    other.decide("replace")
     tab.post("wells/0/correct", **form)
     assert figures(tab.get("?sort=well_id")) == ["6.00", "10.50", "10.00", "4.50"]
 
@@ -112,13 +115,13 @@ def test_a_large_register_shows_a_new_verdict_before_its_advice(tab, monkeypatch
     page = tab.post("wells/0/correct", **tab.correction(0, "8"))
     assert (figures(page), "being worked out again" in page) == (["4.00"], True)
     assert figures(tab.get("?sort=well_id")) == ["4.00", "10.50", "10.00", "4.50"]
-    assert "being worked out again" not in tab.post("undo", correction=1, row=0)
+    assert "being worked out again" not in tab.post("budget", budget="1e4")
 
 
 def test_a_file_sent_again_under_another_name_waits_and_a_retest_does_not(tab):
     assert "was sent again" in tab.send(WELLS | {"01": 12}, "county (mended).csv")
     assert "11.00" in figures(tab.get())
-    tab.post("offer", file="county (mended).csv", earlier="county.csv", decision="replace")
+    tab.decide("replace")
     assert "was sent again" not in tab.send(WELLS | {"02": 8}, "retest.csv", "2026-09-01")
     assert figures(tab.get("?search=02&show=every_test&sort=test_date")) == ["10.50", "4.00"]
 
@@ -127,7 +130,7 @@ def test_a_conflict_is_settled_either_way(tab):
     for row in (0, 1):
         tab.post(f"wells/{row}/correct", **tab.correction(row, "12"))
     tab.send(WELLS | {"01": 16, "02": 18})
-    assert "in conflict" in tab.post("offer", file="county.csv", earlier="county.csv", decision="replace")
+    assert "in conflict" in tab.decide("replace")
     tab.post("wells/0/correct", **tab.correction(0, "12"))
     assert 'id="conflicts"' not in tab.post("undo", correction=2)
     assert figures(tab.get("?sort=well_id"))[:2] == ["6.00", "9.00"]
@@ -151,11 +154,11 @@ def test_a_variants_error_marks_its_field_and_keeps_what_was_typed(tab, typed, f
 
 def test_a_variant_obeys_its_shares_and_catalogue(tab):
     tab.send({"11": 28}, "late.csv", place="西河乡,后李村")
-    pumps = "型号,流量(m³/h),扬程(m),效率(%),配套功率(kW),价格\n虚构50-44,50,44,78,9.2,4321\n"
+    pumps = "型号,流量(m³/h),扬程(m),效率(%),配套功率(kW),价格\n虚构50-53,50,53,78,9.2,2321\n"
     shares = {"township.2": "西河乡", "cap.2": "0", "never": "02"}
     page = tab.post("plan/a", budget="90000", catalogue=(io.BytesIO(pumps.encode()), "pumps.csv"), **shares)
     assert set(re.findall(r'wells/\d+">(\d+)<', page)) == {"01", "03"}
-    assert "虚构50-44" in tab.get("wells/0")
+    assert "虚构50-53" in tab.get("wells/0")
 
 
 def test_a_register_is_renamed_put_away_and_brought_back(tab):
@@ -201,3 +204,51 @@ def test_the_marked_sheet_shows_the_offices_corrections(tab):
     tab.post("wells/0/correct", **tab.correction(0, "12"))
     sheet = openpyxl.load_workbook(io.BytesIO(tab.download("return", file="county.csv").data)).worksheets[0]
     assert (sheet["G2"].value, "from 22 to 12" in sheet["G2"].comment.text) in (("22", True), (22, True))
+
+
+def test_townships_files_of_one_name_are_all_kept_and_each_is_replaced_by_its_own(tab):
+    for township in ("西河乡", "南山乡"):
+        assert "was sent again" not in tab.send({"01": 12, "02": 13}, place=f"{township},前王村")
+    assert "Against county (2).csv" in tab.send({"01": 16, "02": 13}, place="西河乡,前王村")
+    tab.decide("replace")
+    assert sorted(figures(tab.get("?search=01"))) == ["11.00", "6.00", "8.00"]
+
+
+def test_an_offer_is_decided_only_as_it_was_shown(tab, other):
+    tab.send(WELLS | {"01": 12})
+    tickets = re.findall(r'name="ticket" value="(.*?)"', other.send(WELLS | {"01": 16}))
+    other.post("offer", decision="replace", ticket=tickets[1])
+    assert "just changed elsewhere" in tab.post("offer", decision="replace", ticket=tickets[0])
+    assert figures(tab.get("?search=01")) == ["8.00"]
+
+
+def test_an_old_form_does_not_undo_forced_wells(tab, other):
+    stamp = hidden(tab.get("plan"), "stamp")
+    other.post("force", way="never", row=0)
+    assert "just been changed elsewhere" in tab.post("plan/a", budget="9", **stamp)
+    assert ">01</textarea>" in tab.get("plan")
+
+
+def test_an_office_programs_lock_file_stops_no_other(tab):
+    files = [(io.BytesIO(b"x"), "~$a.xlsx"), (io.BytesIO(f"{HEADINGS}\n9,,,,50,40,13".encode()), "b.csv")]
+    page = tab.post("files", files=files)
+    assert ("temporary file" in page, "Added b.csv" in page) == (True, True)
+
+
+def test_a_replaced_files_name_can_be_used_again_and_no_correction_moves(tab):
+    tab.post("wells/0/correct", **tab.correction(0, "12"))
+    tab.send(WELLS | {"02": 14}, "mended.csv")
+    tab.decide("replace")
+    tab.send({"11": 28})
+    assert figures(tab.get("?sort=well_id")) == ["6.00", "7.00", "10.00", "4.50", "14.00"]
+
+
+def test_a_replaced_file_that_cannot_be_taken_away_does_not_count(tab, monkeypatch):
+    def held_open(path, **keys):
+        if path.exists():
+            raise PermissionError
+
+    tab.send(WELLS | {"02": 14}, "mended.csv")
+    monkeypatch.setattr("pathlib.Path.unlink", held_open)
+    tab.decide("replace")
+    assert figures(tab.get("?sort=well_id&show=every_test")) == ["11.00", "7.00", "10.00", "4.50"]

@@ -48,8 +48,8 @@ def test_nothing_outside_the_workspace_is_served(client, tmp_path):
 
 def test_uploads_stay_inside_and_never_overwrite(client, tmp_path):
     upload(client, "../../a.csv", "first")
-    upload(client, "a.csv", "second", "/surveys/a/files")
-    client.post("/surveys/a/offer", data={"file": "a.csv", "decision": "add"})
+    ticket = upload(client, "a.csv", "second", "/surveys/a/files").text.split('name="ticket" value="')[1].split('"')[0]
+    client.post("/surveys/a/offer", data={"ticket": ticket, "decision": "add"})
     kept = {path.name: path.read_text() for path in tmp_path.rglob("*.csv")}
     assert kept == {"a.csv": "first", "a (2).csv": "second"}
     client.post("/surveys/a/remove", data={"file": "a.csv"})

@@ -1,7 +1,7 @@
 """Files that arrive at a register: new ones, the same again, and changed ones, which wait for a decision."""
 
 import filecmp
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -10,15 +10,18 @@ from audit.api.register.store import TESTS, Register
 from audit.core.table import Survey
 from audit.core.wording import InputError, Message
 from audit.register import fieldtests
-from audit.register.changes import Changes, changes, sent_again_as
-from audit.register.files import kept_name
+from audit.register.changes import Changes, are_of_other_places, changes, sent_again_as
+from audit.register.files import FILES, kept_name, names_in
 from audit.survey.containers.files import list_files
+
+_OF_THE_DISK = ("register.not_saved", "files.disk_full")
 
 
 @dataclass
 class Offer:
     """A file that waits, against the one that it would replace. `earlier` is None where that has since gone."""
 
+    ticket: str
     name: str
     earlier: str | None
     changes: Changes
@@ -34,19 +37,18 @@ class Report:
 def receive(register: Register, sent_name: str, stream: IO[bytes], who: str) -> list[Message]:
     """From the page, where a file that is not understood is kept too, since its headings can be put right there."""
     files = register.files
-    name = files.offer(sent_name, stream)
-    if fieldtests.holds_tests(path := files.offered()[name]) or path.suffix.lower() == ".toml":
-        try:
+    with files.arriving(sent_name, stream) as path:
+        if fieldtests.holds_tests(path) or path.suffix.lower() == ".toml":
             # A hand test names other files, which must not be looked for anywhere on this machine.
-            return add_tests(register, path, may_read=path.parent / "none")
-        finally:
-            files.withdraw(name)
-    if twin := files.identical_to(name):
-        files.withdraw(name)
-        return [Message("register.same_file", name=name, other=twin)]
-    if _earlier_of(register, name, _offered_parts(register, name)):
-        return []
-    return [Message("register.added", name=files.accept(name, who))]
+            return add_tests(register, path, may_read=path.parent)
+        with files.in_turn():
+            if twin := _identical(path, files.paths().values()):
+                return [Message("register.same_file", name=path.name, other=twin.name)]
+            if not _earlier_of(register, path.name, _parts_of(register, path)):
+                return [Message("register.added", name=files.accept(path, who))]
+            if not _identical(path, files.offered()):
+                files.hold(path)
+            return []
 
 
 def add_tests(register: Register, path: Path, may_read: Path | None) -> list[Message]:
@@ -58,34 +60,56 @@ def add_tests(register: Register, path: Path, may_read: Path | None) -> list[Mes
 
 def offers(register: Register) -> list[Offer]:
     held, waiting = {each.name: each for each in register.sources()}, []
-    for name in register.files.offered():
-        parts = _offered_parts(register, name)
-        earlier = _earlier_of(register, name, parts)
+    for path in register.files.offered():
+        parts = _parts_of(register, path)
+        earlier = _earlier_of(register, path.name, parts)
         before = register.parts_of(held[earlier]) if earlier else []
-        waiting.append(Offer(name, earlier, changes(before, parts), _why_unusable(parts)))
+        seen = held[earlier].key if earlier else ""
+        waiting.append(
+            Offer(f"{path.parent.name} {seen}", path.name, earlier, changes(before, parts), _why_unusable(parts))
+        )
     return waiting
+
+
+def decide(register: Register, ticket: str, decision: str, who: str) -> Message:
+    """`decision` is "replace", "add" or "decline". The ticket holds only while both files are as they were shown."""
+    files, (folder, _, seen) = register.files, ticket.partition(" ")
+    with files.in_turn():
+        path = next((each for each in files.offered() if each.parent.name == folder), None)
+        earlier = next((each.name for each in register.sources() if each.key == seen), None)
+        if not path or (decision == "replace" and not earlier):
+            raise InputError("register.offer_moved")
+        if decision == "add":
+            return Message("register.added", name=files.accept(path, who))
+        if decision == "replace" and earlier:
+            files.replace(path, earlier, who)
+            return Message("office.replaced", name=earlier)
+        files.decline(path, who)
+        return Message("office.declined", name=path.name)
 
 
 def remove(register: Register, name: str, who: str) -> None:
     """A spreadsheet or a test. It is kept, and no longer counts."""
-    if name in register.files.paths():
-        register.files.remove(name, who)
-    elif name in (path.name for path in fieldtests.test_files(register.folder / TESTS)):
+    if name in (path.name for path in fieldtests.test_files(register.folder / TESTS)):
         fieldtests.set_test_aside(register.folder / TESTS, Path(name))
-    else:
-        raise InputError("register.file_gone", file=name)
+        return
+    with register.files.in_turn():
+        register.files.remove(name, who)
 
 
-def named_files(paths: Sequence[Path]) -> dict[str, Path]:
-    """By the names that they are kept under. Townships often send files of one name, each in its own folder."""
+def named_files(paths: Sequence[Path], folder: Path) -> dict[str, Path]:
+    """By the names that the register in `folder` keeps them under.
+
+    Townships often send files of one name, each in its own folder, whose name then goes before the file's.
+    """
     files = list_files(paths)
     if missing := next((path for path in files if not path.is_file()), None):
         raise InputError("register.no_such_file", file=str(missing))
-    own = [path.name.casefold() for path in files]
-    names = [
-        kept_name(f"{path.resolve().parent.name} {path.name}" if own.count(path.name.casefold()) > 1 else path.name)
-        for path in files
-    ]
+    own, held, names = [path.name.casefold() for path in files], names_in(folder / FILES), []
+    for path in files:
+        with_folder = kept_name(f"{path.resolve().parent.name} {path.name}")
+        is_shared = own.count(path.name.casefold()) > 1 or with_folder in held
+        names.append(with_folder if is_shared else kept_name(path.name))
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError("register.named_twice", name=twice)
     return dict(zip(names, files, strict=True))
@@ -93,63 +117,71 @@ def named_files(paths: Sequence[Path]) -> dict[str, Path]:
 
 def add_files(register: Register, files: dict[str, Path], replace: bool, options: dict[str, Any], who: str) -> Report:
     """From a command. Nothing is added if a file needs `replace`; one that cannot be read is listed and left out."""
-    held, report = register.files.paths(), Report()
-    for name, path in files.items():
-        is_changed = not any(filecmp.cmp(path, each, shallow=False) for each in held.values())
-        if is_changed and not replace and register.files.namesake_of(name) and not fieldtests.holds_tests(path):
-            raise InputError("register.needs_replace", name=name)
-    for name, path in files.items():
-        try:
-            if fieldtests.holds_tests(path):
-                report.told += add_tests(register, path, may_read=None)
-            else:
-                report.told += _add_sheets(register, name, path, replace, options, who)
-        except InputError as refusal:
-            if refusal.message.key.startswith(("register.not_saved", "files.")):
-                raise
-            report.refused.append(refusal.message)
+    report = Report()
+    with register.files.in_turn():
+        for name, path in files.items():
+            is_changed = register.files.namesake_of(name) and not _identical(path, register.files.paths().values())
+            if is_changed and not replace and not fieldtests.holds_tests(path):
+                raise InputError("register.needs_replace", name=name)
+        for name, path in files.items():
+            try:
+                if fieldtests.holds_tests(path):
+                    report.told += add_tests(register, path, may_read=None)
+                else:
+                    with path.open("rb") as stream, register.files.arriving(name, stream) as copy:
+                        report.told += _add_sheets(register, copy, options, who)
+            except InputError as refusal:
+                if refusal.message.key in _OF_THE_DISK:
+                    raise
+                report.refused.append(Message("register.not_added", name=name, cause=refusal.message))
     return report
 
 
-def _add_sheets(
-    register: Register, name: str, path: Path, replace: bool, options: dict[str, Any], who: str
-) -> list[Message]:
-    files, known = register.files, register.reading_options()
-    with path.open("rb") as stream:
-        files.offer(name, stream)
-    if twin := files.identical_to(name):
-        files.withdraw(name)
+def _add_sheets(register: Register, path: Path, options: dict[str, Any], who: str) -> list[Message]:
+    files, known, name = register.files, register.reading_options(), path.name
+    if twin := _identical(path, files.paths().values()):
         if options:
-            register.database.keep_fact("reading_options", known | {twin: options})
-        return [Message("register.same_file", name=name, other=twin)]
+            register.database.keep_fact("reading_options", known | {twin.name: options})
+        return [Message("register.same_file", name=name, other=twin.name)]
     earlier = files.namesake_of(name)
     options = options or known.get(earlier or "", {})
-    parts = register.parts_of(register.source(name, files.offered()[name], options))
+    parts = register.parts_of(register.source(name, path, options))
     if cause := _why_unusable(parts):
-        files.withdraw(name)
-        raise InputError("register.not_added", name=name, cause=cause)
-    register.database.keep_fact("reading_options", known | {earlier or name: options})
-    if not earlier:
+        raise InputError(cause.key, **cause.values)
+    if earlier:
+        differences = changes(_held_parts(register)[earlier], parts)
+        files.replace(path, earlier, who)
+        told = [Message("register.replaced", name=(name := earlier), **differences.counts)]
+        told += [Message("register.replaced_by_later_tests", name=name)] * differences.looks_like_new_tests
+    else:
         similar = _earlier_of(register, name, parts)
-        added = Message("register.added", name=files.accept(name, who))
-        return [added, *([Message("register.resembles", name=name, other=similar)] if similar else [])]
-    (before,) = (each for each in register.sources() if each.name == earlier and not each.is_test)
-    differences = changes(register.parts_of(before), parts)
-    files.replace(name, earlier, who)
-    warning = [Message("register.replaced_by_later_tests", name=name)] if differences.looks_like_new_tests else []
-    return [Message("register.replaced", name=earlier, **differences.counts), *warning]
+        told = [Message("register.added", name=(name := files.accept(path, who)))]
+        told += [Message("register.resembles", name=name, other=similar)] * bool(similar)
+    if options != known.get(name, {}):
+        register.database.keep_fact("reading_options", known | {name: options})
+    return told
 
 
-def _offered_parts(register: Register, name: str) -> list[Survey]:
-    options = register.reading_options().get(register.files.namesake_of(name) or "", {})
-    return register.parts_of(register.source(name, register.files.offered()[name], options))
+def _identical(path: Path, others: Iterable[Path]) -> Path | None:
+    return next((each for each in others if filecmp.cmp(path, each, shallow=False)), None)
+
+
+def _parts_of(register: Register, path: Path) -> list[Survey]:
+    options = register.reading_options().get(register.files.namesake_of(path.name) or "", {})
+    return register.parts_of(register.source(path.name, path, options))
+
+
+def _held_parts(register: Register) -> dict[str, list[Survey]]:
+    return {each.name: register.parts_of(each) for each in register.sources() if not each.is_test}
 
 
 def _earlier_of(register: Register, name: str, parts: Sequence[Survey]) -> str | None:
-    if namesake := register.files.namesake_of(name):
-        return namesake
-    others = {each.name: register.parts_of(each) for each in register.sources() if not each.is_test}
-    return sent_again_as(parts, others)
+    """The file that this one is probably a new state of. Townships' own files often share just their name."""
+    held, namesake = _held_parts(register), register.files.namesake_of(name)
+    if namesake and not are_of_other_places(held[namesake], parts):
+        held = {namesake: held[namesake]} | held  # the first to be tried
+        return sent_again_as(parts, held) or namesake
+    return sent_again_as(parts, held)
 
 
 def _why_unusable(parts: Sequence[Survey]) -> Message | None:

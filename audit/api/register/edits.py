@@ -1,5 +1,6 @@
 """What a clerk decides: corrections, joins, and the steps of a plan. Each is stored before it is answered."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ from audit.core.wording import InputError, Message, first_few
 from audit.programme.names import wells_named
 from audit.register import corrections, joins
 from audit.register.cells import are_alike, cell_of, parse_cell
-from audit.register.marks import well_keys
+from audit.register.marks import WellKey, well_keys
 from audit.register.plan import GONE
 from audit.register.table import Table
 from audit.report.words.formats import beside_limit
@@ -29,24 +30,44 @@ def full_name(key: Sequence[str]) -> str:
 def short_names(table: Table, rows: Sequence[int]) -> list[str]:
     """Just the number, where no other well has it."""
     tests = table.survey.tests
-    numbers = tests["well_id"].iloc[list(rows)]
-    bears = tests["well_id"].isin(numbers).to_numpy()
-    wells = pd.Series(table.well_of_row[bears]).groupby(tests["well_id"].array[bears]).nunique()
-    return [key[-1] if wells[key[-1]] == 1 else full_name(key) for key in well_keys(tests.iloc[list(rows)])]
+    namesakes = np.flatnonzero(tests["well_id"].isin(tests["well_id"].iloc[list(rows)]))
+    by_number: dict[str, set[WellKey]] = defaultdict(set)
+    for key in well_keys(tests.iloc[namesakes]):
+        by_number[key[-1]].add(key)
+    return [_name_among(key, by_number[key[-1]]) for key in well_keys(tests.iloc[list(rows)])]
+
+
+def _name_among(key: WellKey, namesakes: set[WellKey]) -> str:
+    if len(namesakes) == 1:
+        return key[-1]
+    fits_another = any(set(filter(None, key)) <= set(other) for other in namesakes - {key})
+    return "/" * fits_another + full_name(key)
 
 
 def rows_named(table: Table, name: str) -> np.ndarray:
     """The tests of the one well that has this name, or had it before it was joined to another."""
     rows = np.flatnonzero(wells_named(table.survey.tests, [name]))
-    if not len(rows) and (earlier := list(table.as_read.names)):
-        named = wells_named(pd.DataFrame(earlier, columns=[*PLACE_COLUMNS, "station_id", "well_id"]), [name])
-        rows = table.rows_of_wells([key for key, is_named in zip(earlier, named, strict=True) if is_named])
+    if not len(rows):
+        rows = table.rows_of_wells(_named_among(list(table.as_read.names), name))
         rows = rows[rows != GONE]
     if not len(rows):
         raise InputError("register.unknown_well", name=name)
-    if len(wells := sorted({full_name(key) for key in well_keys(table.survey.tests.iloc[rows])})) > 1:
+    if len(keys := set(well_keys(table.survey.tests.iloc[rows]))) > 1:
+        wells = [_name_among(key, keys) for key in sorted(keys)[: _MOST_NAMED + 1]]
         raise InputError("register.several_wells", name=name, wells=first_few(wells, _MOST_NAMED))
     return table.rows_of_well(int(rows[0]))
+
+
+def _named_among(keys: Sequence[WellKey], name: str) -> list[WellKey]:
+    is_named = wells_named(pd.DataFrame(keys, columns=[*PLACE_COLUMNS, "station_id", "well_id"]), [name])
+    return [key for key, holds in zip(keys, is_named, strict=True) if holds]
+
+
+def rows_in_file(table: Table, rows: np.ndarray, file: str) -> np.ndarray:
+    own = rows[[mark.source.casefold() == file.casefold() for mark in table.marks.of(rows)]]
+    if not len(own):
+        raise InputError("register.not_in_file", file=file)
+    return own
 
 
 def counted_row(table: Table, rows: np.ndarray, settings: Settings) -> int:
@@ -69,13 +90,28 @@ def correct(
     number = corrections.record(register.database, mark, column, in_file, value, why, who, seen)
     mended = Table(table.as_read, corrections.load_corrections(register.database))
     old, new = (verdicts(each.part(np.array([row])), register.settings).results.iloc[0] for each in (table, mended))
-    return [Message("register.correction_kept", number=number), _verdict(new), *_why_without_effect(old, new, column)]
+    told = [Message("register.correction_kept", number=number), _verdict(new), *_why_without_effect(old, new, column)]
+    if not set(mended.rows_of_well(row)) <= set(table.rows_of_well(row)):
+        told.append(
+            Message("register.now_of_another_well", name=full_name(well_keys(mended.survey.tests.iloc[[row]])[0]))
+        )
+    return told
 
 
 def join(register: Register, table: Table, pairs: Sequence[tuple[int, int]], is_same: bool, who: str) -> None:
     """Pairs of rows. The first of each keeps its name."""
     keys = [well_keys(table.survey.tests.iloc[list(pair)]) for pair in pairs]
     joins.decide(register.database, [(well, other) for well, other in keys], is_same, who)
+
+
+def part_again(register: Register, well: str, other: str, who: str) -> bool:
+    """Undoes the join of the wells that had these names, if there is one."""
+    for each in reversed(joins.load_joins(register.database)):
+        one, two = (set(_named_among([each.well, each.other], name)) for name in (well, other))
+        if each.is_same and one and two and len(one | two) == 2:
+            register.database.undo("joins", each.id, who)
+            return True
+    return False
 
 
 def promise_for(standing: Standing, name: str) -> int:

@@ -26,7 +26,7 @@ def export(
     """Returns what the user should be told."""
 
     def write_the_registers_own(folder: OutputFolder) -> None:
-        for name, table in register_tables(standing.table.corrections, standing.follow_ups):
+        for name, table in register_tables(standing.table.corrections, standing.contents.joins, standing.follow_ups):
             with folder.file(name) as path:
                 write_csv(path, table)
         if standing.plan and not csv_only:

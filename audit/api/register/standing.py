@@ -16,7 +16,7 @@ from audit.core.progress import Progress, silent
 from audit.core.table import SheetReading, Survey
 from audit.core.wording import InputError, Message
 from audit.programme.outcome import Audit
-from audit.register import approvals, follow_up, joins, readings
+from audit.register import approvals, follow_up, joins, readings, retests
 from audit.register.lookalikes import lookalikes
 from audit.register.marks import well_keys
 from audit.register.plan import GONE, Plan
@@ -112,7 +112,7 @@ class Workings:
             with register.database.reading() as connection:
                 revision = approvals.plan_revision(connection)
                 plans = approvals.standing_plans(connection, contents.title)
-            plans = [follow_up.placed(plan, table, audit.results) for plan in plans]
+            plans = retests.placed(plans, table, audit.results)
             proposals: dict[str, Proposal | Message] = {}
             for name, variant in contents.variants.items():
                 if variant.budget is not None:

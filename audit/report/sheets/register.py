@@ -9,6 +9,7 @@ from audit.core.wording import say
 from audit.register.cells import Cell, worded
 from audit.register.corrections import Correction
 from audit.register.follow_up import FollowUp
+from audit.register.joins import Join
 from audit.register.plan import Plan
 from audit.report.sheets.xlsx import Sheet
 from audit.report.words import formats
@@ -31,9 +32,13 @@ _COMPARED_COLUMNS = (
 
 
 def register_tables(
-    corrections: Sequence[Correction], follow_ups: Sequence[FollowUp]
+    corrections: Sequence[Correction], joins: Sequence[Join], follow_ups: Sequence[FollowUp]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "corrections.csv", correction_table(corrections)
+    if joins:
+        names = [["/".join(filter(None, key)) for key in (each.well, each.other)] for each in joins]
+        decided = pd.DataFrame([(each.is_same, each.who, each.at) for each in joins], columns=["joined", "who", "when"])
+        yield "joins.csv", pd.DataFrame(names, columns=["well", "other"]).join(decided)
     if follow_ups:
         yield "plan.csv", pd.concat([plan_table(each.plan) for each in follow_ups], ignore_index=True)
         compared = [

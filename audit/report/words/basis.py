@@ -80,10 +80,13 @@ def programme_lines(audit: Audit, lang: str) -> Iterator[str]:
         yield say("retrofit.interval", lang, low=plan.saving_low, high=plan.saving_high, money=money)
     elif plan.budget:
         yield say("retrofit.nothing_funded", lang)
-    if audit.adviser and audit.settings.retrofit.track_record:
+    if audit.adviser and audit.settings.retrofit.track_record and not audit.approval:
         yield say("retrofit.track_record", lang, share=audit.adviser.terms.track_record)
     if (assumed := saving[results["use_assumed"]].sum()) > _MUCH_ON_ASSUMED_USE * saving.sum() > 0:
         yield say("retrofit.on_assumed_use", lang, share=assumed / saving.sum())
+    if audit.approval:  # how it was chosen was said then
+        yield audit.approval.text(lang)
+        return
     gap = (plan.bound - plan.value) / abs(plan.bound) if plan.bound else 0
     yield say(f"retrofit.bound_{objective}", lang, value=plan.value, bound=plan.bound, gap=gap, money=money)
     yield from choice_lines(audit, lang)

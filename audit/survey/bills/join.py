@@ -12,6 +12,7 @@ from audit.core.table import PLACE_COLUMNS, Bills, Survey, numbers, texts
 from audit.core.wording import Message, first_few
 from audit.survey.bills.layout import KEYS
 from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of, lacking_a_meter, one_number_a_row
+from audit.survey.bills.periods import years_by_test
 from audit.survey.bills.years import years_of
 
 _SHOWN = ("well_id", *PLACE_COLUMNS, "meter_id", "account_id")
@@ -112,10 +113,8 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
     whole = years[years["status"] == "whole"]
     # A year of nothing beside years of use is mostly one from before the well or its meter.
     whole = whole[(whole["kwh"] > 0) | (whole.groupby("owner")["kwh"].transform("max") == 0)]
-    billed_kwh, typed_kwh = (
-        whole.groupby("owner")["kwh"].mean().reindex(well_of_row).to_numpy(),
-        numbers(tests, "annual_energy_kwh"),
-    )
+    billed_kwh, billed_years = years_by_test(tests, well_of_row, whole)
+    typed_kwh = numbers(tests, "annual_energy_kwh")
     # With no power measured, the verdict rests on the typed water and electricity being of one and the same year.
     is_measured = known(either(*(numbers(tests, name) for name in ("input_power_kw", "energy_kwh", "current_a"))))
     stands = (typed_kwh > 0) & (numbers(tests, "annual_volume_m3") > 0) & ~is_measured
@@ -123,9 +122,7 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
     if is_used.any():
         tests["billed_kwh"] = np.where(is_used, billed_kwh, np.nan)
         tests["annual_energy_kwh"] = either(numbers(tests, "billed_kwh"), typed_kwh)
-        listed = whole.assign(year=lambda own: own["year"].astype(object) + ";")
-        names = listed.groupby("owner")["year"].sum().astype("str").str.rstrip(";")
-        tests["billed_years"] = names.reindex(well_of_row).where(is_used).astype("str").array
+        tests["billed_years"] = billed_years.where(is_used).astype("str").array
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
     both = {"typed": typed_kwh, "billed": billed_kwh}
     notes.flag("bills.bill_differs", "note", differs & ~is_used, "annual_energy_kwh", **both)
@@ -155,6 +152,7 @@ def _told(ledger: pd.DataFrame) -> Iterator[Message]:
         for status in ("no_well", "unclear", "shared_meter", "part_year", "unsound", "meter_missing")
     }
     is_undated = ledger["year"] == "?"
+    cases["part_year"] &= ~ledger["owner"].isin(ledger["owner"][ledger["bill_status"] == "used"])
     cases["undated"] = is_undated & ledger["bill_status"].isin(("unsound", "undated"))
     for status, holds in (cases | {"blanks": (ledger["bill_status"] == "used") & (ledger["blanks"] > 0)}).items():
         if len(own := names[holds].groupby(ledger["owner"]).first()):

@@ -43,6 +43,12 @@ def by_name(sources: pd.DataFrame, wells: pd.DataFrame) -> pd.DataFrame:
     pairs = left[left["well_id"] != ""].merge(right, on=["well_id", *always], suffixes=("", "_well"))
     for name in (name for name in PLACE_COLUMNS if name not in always):
         pairs = pairs[(pairs[name] == pairs[f"{name}_well"]) | (pairs[name] == "") | (pairs[f"{name}_well"] == "")]
+    # A well that is in the very village goes before one that does not say where it is.
+    agreeing = sum(
+        ((pairs[name] == pairs[f"{name}_well"]) & (pairs[name] != "") for name in PLACE_COLUMNS if name not in always),
+        pd.Series(0, pairs.index),
+    )
+    pairs = pairs[agreeing == agreeing.groupby(pairs["source"]).transform("max")]
     return pairs[["source", "well"]].drop_duplicates()
 
 

@@ -283,10 +283,11 @@ def nameplates(uses: Uses) -> None:
             elif use.column == "current_a":
                 use.ask("nameplate_current", use.way(None))
     is_register &= not uses.has(*families.CURRENTS)
+    has_lift = uses.has(*families.PUMPING_LEVELS, *families.LIFTS, "drawdown_m")
     for use in uses.open("bare_head"):
         if is_register or not uses.has(*families.FLOWS, *families.INPUTS, "period_hours"):
             use.take_as("rated_head_m", "taken_as_nameplate_head")
-        elif uses.has(*families.PUMPING_LEVELS, *families.LIFTS, "drawdown_m"):
+        elif has_lift or (uses.has("total_head_m") and not use.says("before", "after")):
             use.take_as(None, "which_head")
             level = uses.first("dynamic_level_m")
             if (

@@ -20,7 +20,7 @@ _PAGE_FOLDERS = (".files", "_files")  # a web page keeps its pictures and styles
 _OUR_OUTPUT = ("results.csv", "problems.csv")
 _OUR_FILES = {
     *(*_OUR_OUTPUT, "reading.csv", "stations.csv", "options.csv", "totals.csv", "compare.csv", "priority.xlsx"),
-    *("coefficients.csv", "bills-used.csv", "corrections.csv", "plan.csv"),
+    *("coefficients.csv", "bills-used.csv", "corrections.csv", "joins.csv", "plan.csv"),
 }
 REGISTER = "register.sqlite"
 _COUNTED_IN_A_REGISTER = ("files", "tests")  # its other folders hold what was replaced, or still waits

@@ -63,16 +63,8 @@ def new_register(title: str, first_file: str) -> Register:
 
 @views.post("/<name>/offer")
 def decide_on_offer(name: str) -> ResponseReturnValue:
-    files, form, who = open_register(name).files, request.form, feedback.who()
     with feedback.returning_to(".reading", name=name):
-        if form["decision"] == "replace":
-            files.replace(form["file"], form["earlier"], who)
-            told = Message("office.replaced", name=form["earlier"])
-        elif form["decision"] == "add":
-            told = Message("register.added", name=files.accept(form["file"], who))
-        else:
-            files.decline(form["file"], who)
-            told = Message("office.declined", name=form["file"])
+        told = arrivals.decide(open_register(name), request.form["ticket"], request.form["decision"], feedback.who())
     return feedback.go_to(".reading", told, name=name)
 
 

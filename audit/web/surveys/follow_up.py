@@ -12,6 +12,7 @@ from audit.register.follow_up import FollowUp
 from audit.register.lessons import LEAST_WELLS, Lessons, lessons
 from audit.register.plan import STATUSES
 from audit.report.sheets.csvfile import write_csv
+from audit.report.words.register import plan_doubts
 from audit.web.settings import save_tables, stored_tables
 from audit.web.site import lang, site
 from audit.web.surveys import feedback, frame, variant_form
@@ -19,7 +20,12 @@ from audit.web.surveys.downloads import dated_stem
 from audit.web.surveys.frame import views
 from audit.web.surveys.held import Shown, open_register
 
-_AT_FAULT = {"register.bad_done_date": "done_on", "register.bad_real_cost": "real_cost", "register.needs_why": "why"}
+_AT_FAULT = {
+    "register.done_before_test": "done_on",
+    "register.bad_done_date": "done_on",
+    "register.bad_real_cost": "real_cost",
+    "register.needs_why": "why",
+}
 _TRACK_RECORDS = "track-records"  # the folder in the workspace
 
 
@@ -49,10 +55,12 @@ def follow_up(name: str) -> ResponseReturnValue:
         survey,
         followed=followed,
         sums=followed.whole,
+        doubts=list(plan_doubts(followed.plan)),
         plan_numbers=[each.number for each in survey.standing.plans],
         statuses=STATUSES,
         status=status,
         wells=wells.to_dict("records"),
+        test_dates=survey.audit.results.get("test_date"),
         compared=compared[compared.index.isin(wells["promise_id"])].to_dict("index"),
         lessons=_lessons(survey, followed),
         least_wells=LEAST_WELLS,

@@ -10,6 +10,7 @@ from audit.api.register.store import Register
 from audit.core.wording import Message
 from audit.report.maps import points
 from audit.report.words import basis
+from audit.report.words.register import plan_doubts
 from audit.web.site import lang, page
 from audit.web.surveys import feedback
 from audit.web.surveys.held import Loaded, Shown, held_survey, open_register
@@ -34,6 +35,7 @@ def shown_or_refusal(name: str, may_be_behind: bool = False, must_wait: bool = F
         job = held.job_for(register, contents)
         if may_be_behind and last and held.can_go_on(contents):
             return Shown(name, register, last, contents)
+        held.is_awaited.set()
         if not job.finished.wait(None if must_wait or request.method == "POST" else _PATIENCE_S):
             abort(make_response(page("job", job=job)))
         if job.cancelled.is_set():  # by a change in another tab
@@ -101,6 +103,8 @@ def _steps(survey: Shown) -> Iterator[Step]:
         yield Step(Message("office.next_offers", count=waiting), "surveys.reading", "offers")
     if conflicts := sum(each.state == "conflict" for each in survey.table.corrections):
         yield Step(Message("office.next_conflicts", count=conflicts), "surveys.problems", "conflicts")
+    if astray := sum(each.state == "lost" for each in survey.table.corrections):
+        yield Step(Message("office.next_astray", count=astray), "surveys.problems", "corrections")
     if lost := sum(sheet.is_lost for sheet in survey.audit.sheets):
         yield Step(Message("office.next_lost", count=lost), "surveys.reading")
     if len(standing.lookalikes):
@@ -115,6 +119,8 @@ def _steps(survey: Shown) -> Iterator[Step]:
             "surveys.plan" if whole["wells_counted"] else "surveys.reading",
         )
         return
+    for doubt in plan_doubts(standing.plan):
+        yield Step(doubt, "surveys.follow_up")
     counts = standing.plan.wells["status"].value_counts()
     for status in ("planned", "done"):
         if counts.get(status):

@@ -91,6 +91,7 @@ class HeldSurvey:
         self.last: Loaded | None = None
         self._running: tuple[Contents, Job] | None = None
         self._lock = threading.Lock()
+        self.is_awaited = threading.Event()  # ends the pause after a correction
 
     def job_for(self, register: Register, contents: Contents) -> Job:
         with self._lock:
@@ -100,6 +101,7 @@ class HeldSurvey:
                     return job
                 if not job.finished.is_set():
                     job.cancelled.set()
+            self.is_awaited.clear()
             quiet_s = _QUIET_S if self.can_go_on(contents) else 0
             job = self._jobs.start(lambda progress: self._load(register, contents, quiet_s, progress))
             self._running = contents, job
@@ -114,9 +116,8 @@ class HeldSurvey:
 
     def _load(self, register: Register, contents: Contents, quiet_s: float, progress: Progress) -> Loaded | Message:
         until_s = time.monotonic() + quiet_s
-        while time.monotonic() < until_s:
+        while time.monotonic() < until_s and not self.is_awaited.wait(0.05):
             progress(Message("web.working"), 0, 0)
-            time.sleep(0.05)
         try:
             self.workings.table(register, contents, progress)
         except InputError as refusal:

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from audit.api.register import edits
 from audit.core.wording import InputError, Message
-from audit.register import approvals, follow_up, variants
+from audit.register import approvals, retests, variants
 from audit.register.plan import Plan
 from audit.register.proposal import Proposal, differences
 from audit.report.charts import survey_charts
@@ -70,14 +70,19 @@ def asked_version(survey: Shown, plan_id: int | None) -> Plan | None:
         return held
     with survey.register.database.reading() as connection:
         earlier = approvals.load_plan(connection, plan_id, survey.title)
-    return follow_up.placed(earlier, standing.table, survey.audit.results)
+    later = [each for each in standing.plans if each.number > earlier.number]
+    return retests.placed([earlier, *later], standing.table, survey.audit.results)[0]
 
 
 def _variant(survey: Shown, key: str) -> dict[str, Any]:
     own, proposal = survey.standing.contents.variants, survey.standing.proposals.get(key)
     # The second begins as a copy of the first.
     chosen = variant_form.in_force(own["a"] if own[key] == variants.Variant() else own[key], survey)
-    shown = {"chosen": chosen, "townships": variant_form.township_names(survey, chosen["townships"])}
+    shown = {
+        "stamp": own[key].stamp,
+        "chosen": chosen,
+        "townships": variant_form.township_names(survey, chosen["townships"]),
+    }
     if not isinstance(proposal, Proposal):
         return shown | {"refusal": proposal, "proposal": None}
     wells, audit = proposal.funded, proposal.audit
@@ -89,6 +94,7 @@ def _variant(survey: Shown, key: str) -> dict[str, Any]:
         "reaching": int((wells["reaches_limit"] & (wells["verdict"] == "fail")).sum()),
         "cost_warning": basis.cost_warning(audit, lang(), wells["measures"]),
         "notes": list(notes),
+        "once_dropped": list(words.once_dropped_lines(proposal, survey.standing.plans, lang())),
     }
 
 
@@ -107,6 +113,8 @@ def choose(name: str, key: str) -> ResponseReturnValue:
     survey = frame.shown(name)
     own = survey.standing.contents.variants
     with feedback.returning_to(".plan", f"variant-{key}", name=name):
+        if request.form.get("stamp", own[key].stamp) != own[key].stamp:
+            raise InputError("office.variant_moved")
         before = own["a"] if own[key] == variants.Variant() else own[key]
         variant = variants.Variant() if "clear" in request.form else variant_form.parse(survey, before)
         variants.keep_variant(survey.register.database, key, variant)
@@ -143,10 +151,11 @@ def _change_first(survey: Shown, **changes: Any) -> None:
 @views.post("/<name>/approve")
 def approve(name: str) -> ResponseReturnValue:
     survey, form = frame.shown(name), request.form
+    was_second = form["variant"] == "b"
     with feedback.returning_to(".plan", f"approve-{form['variant']}", name=name):
         proposal = survey.standing.proposals.get(form["variant"])
         if not isinstance(proposal, Proposal) or proposal.fingerprint != form["fingerprint"]:
             raise InputError("register.plan_moved")
         approver = form.get("approver", "").strip() or feedback.who()
-        approvals.approve(survey.register.database, proposal, approver, form.get("note", "").strip())
-    return feedback.go_to(".plan", Message("office.approved"), name=name)
+        approvals.approve(survey.register.database, proposal, approver, form.get("note", "").strip(), was_second)
+    return feedback.go_to(".plan", Message("office.approved"), *[Message("office.swapped")] * was_second, name=name)

@@ -54,7 +54,7 @@ def problems(name: str) -> ResponseReturnValue:
             if each.state == "conflict" and each.row is not None
         ],
         last_seen=max((each.id for each in corrections), default=0),
-        corrections=corrections[::-1][:_MOST_DECISIONS_SHOWN],
+        corrections=sorted(corrections, key=lambda each: (each.state != "lost", -each.id))[:_MOST_DECISIONS_SHOWN],
         correction_count=len(corrections),
         worded=worded,
         pairs=_pairs(survey),
@@ -82,7 +82,8 @@ def _page_of(survey: Shown, flags: list[Flag], kind: tuple[str, str], part: slic
         audit.tests, [flag.among(each) for flag, each in zip(flags, own, strict=False)], audit.sheets, lang()
     )
     table = table[table["row"] == NO_ROW].iloc[part] if kind[1] == _LOST else table[table["row"] != NO_ROW]
-    return table.to_dict("records")
+    places = audit.tests.reindex(index=table["row"], columns=["township", "village", "station_id"])
+    return [one | other for one, other in zip(table.to_dict("records"), places.to_dict("records"), strict=True)]
 
 
 def _pairs(survey: Shown) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """A variant of the plan, as a form."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from flask import request
 from audit.api.register import edits
 from audit.core.table import texts
 from audit.core.wording import InputError, Message
-from audit.register.files import free_name, kept_name, write_stream
+from audit.register.files import free_name, kept_name, names_in, write_stream
 from audit.register.variants import CATALOGUES, Variant
 from audit.settings.retrofit import Share
 from audit.survey.catalogue import read_catalogue
@@ -18,16 +19,18 @@ from audit.web.surveys.held import Shown
 
 OBJECTIVES, BASES = ("npv", "energy", "limit"), ("revise", "top_up", "next_plan")
 _MOST_TOWNSHIPS = 200  # a county has some twenty
-_MONEY = re.compile(r"[¥￥]?((?:\d{1,3}(?:[,，]\d{3})+|\d{1,15})(?:\.\d+)?)\s*(万|亿)?\s*元?")
+_MONEY = re.compile(r"[¥￥+]?((?:\d+(?:,\d{3,4})*\.?\d*|\.\d+)(?:e\+?\d)?)\s*(万|亿)?\s*元?", re.IGNORECASE)
+_MOST_MONEY = 1e15
 _TIMES = {None: 1, "万": 1e4, "亿": 1e8}
 
 
 def typed_money(name: str) -> float | None:
     if not (typed := request.form.get(name, "").strip()):
         return None
-    if not (found := _MONEY.fullmatch(typed)):
+    found = _MONEY.fullmatch(unicodedata.normalize("NFKC", typed))
+    if not found or (money := float(found[1].replace(",", "")) * _TIMES[found[2]]) > _MOST_MONEY:
         raise FieldError(name, Message("office.bad_money", text=typed[:40]))
-    return round(float(re.sub("[,，]", "", found[1])) * _TIMES[found[2]], 2)
+    return round(money, 2)
 
 
 def in_force(variant: Variant, survey: Shown) -> dict[str, Any]:
@@ -92,7 +95,7 @@ def _catalogue(survey: Shown, before: Variant) -> str | None:
     if not ((sent := request.files.get("catalogue")) and sent.filename):
         return None if "drop_catalogue" in request.form else before.catalogue
     folder: Path = survey.register.folder / CATALOGUES
-    path = folder / free_name(folder, kept_name(sent.filename))
+    path = folder / free_name(kept_name(sent.filename), names_in(folder))
     write_stream(path, sent.stream)
     try:
         read_catalogue(path)

@@ -96,6 +96,12 @@ def overview(name: str) -> ResponseReturnValue:
         plan_status=standing.plan_status.array[listed],
         test_count=np.bincount(standing.main_rows)[standing.main_rows[listed]],
     )
+    # Beside a well's place in a plan stands the work that was approved, and not today's advice.
+    promised = {
+        well["row"]: {name: well[name] for name in ("measures", "cost", "payback_years", "npv")} | {"selected": True}
+        for plan in standing.plans
+        for well in plan.funded[plan.funded["row"].isin(listed)].to_dict("records")
+    }
     return frame.tab(
         "wells",
         survey,
@@ -105,6 +111,6 @@ def overview(name: str) -> ResponseReturnValue:
         asked=asked._asdict(),
         sortable=SORTABLE,
         stamp=survey.rows_stamp,
-        wells=wells.to_dict("records"),
+        wells=[each | promised.get(each["row"], {}) for each in wells.to_dict("records")],
         **paging,
     )
