@@ -139,6 +139,19 @@ def test_a_calculator_gives_its_case_and_its_json_in_utf_8(pumpaudit, documents)
     assert list(documents.glob("计算/*.pdf"))
 
 
+def test_a_register_is_corrected_approved_and_sent_a_file_again(pumpaudit, documents):
+    pumpaudit("register", "台账", "add", "调查 表.csv")
+    pumpaudit("register", "台账", "correct", "东关1号", "input_power_kw", "24", "--why", "抄错")
+    pumpaudit("register", "台账", "approve", "--budget", "50000")
+    (documents / "调查 表.csv").write_bytes(SURVEY.replace(b",9", b",8"))
+    pumpaudit("register", "台账", "add", "调查 表.csv", "--replace")
+    pumpaudit("register", "台账", "export", "--out", "结果", "--reports", "none")
+    results = csv.DictReader((documents / "结果" / "results.csv").read_text("utf-8-sig").splitlines())
+    assert [row["unit_energy"] for row in results] == ["12", "4"]
+    assert "东关1号" in text_of(documents / "结果" / "plan.pdf")
+    assert list((documents / "台账").glob(".pumpaudit-part-*")) == []
+
+
 def test_a_refusal_keeps_its_exit_status(pumpaudit):
     assert "无法读取" in pumpaudit("survey", "没有.csv", "--out", "结果", status=2).stderr.decode("gbk")
 

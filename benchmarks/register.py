@@ -16,6 +16,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import made_up
 
 REPEATS = 9
@@ -80,8 +82,10 @@ def measure(page: Page, state: str, view: str, baseline_s: float, first_row: int
 
 
 def main(count: int) -> None:
-    wells = made_up.county(count)
-    view = f"longitude={wells['longitude'].median()}&latitude={wells['latitude'].median()}"
+    random, view = np.random.default_rng(0), "longitude=115.5&latitude=37.5"
+    wells = made_up.county(count).assign(
+        longitude=random.uniform(114, 117, count), latitude=random.uniform(36, 39, count)
+    )
     with tempfile.TemporaryDirectory() as folder:
         (files := Path(folder, "surveys", "county", "files")).mkdir(parents=True)
         wells.to_csv(files / "county.csv", index=False)

@@ -83,7 +83,7 @@ def follow_up(plan: Plan, results: pd.DataFrame) -> FollowUp:
         **{name: np.where(is_there, numbers(first_test, name), wells[name]) for name in _OF_THE_FIRST_TEST},
     )
     is_retested = (wells["retest_row"] != GONE).to_numpy()
-    after = results.iloc[wells["retest_row"][is_retested]].assign(well_id=names[is_retested].array)
+    after = results.iloc[wells["retest_row"][is_retested]].assign(well_id=names[is_retested].array, counted=True)
     compared = compare(before, after, plan.settings).rename(columns={"well_id": "promise_id"})
     compared["promise_id"] = compared["promise_id"].astype(int)
     compared["outcome"] = compared["outcome"].mask(

@@ -126,3 +126,20 @@ def test_a_later_or_damaged_register_is_refused_and_left_alone(used):
         path.write_bytes(content)
         refused = used.run("correct", "01", "flow_m3h", "60", "--why", "asked")
         assert (refused.status, said in refused.err, path.read_bytes()) == (2, True, content)
+
+
+def test_a_register_of_format_1_opens_whole(office):
+    """Its made-up wells were added, corrected, joined, approved, done, dropped and retested by the commands."""
+    shutil.copytree(Path(__file__).with_name("format-1"), office.folder)
+    (correction,) = office.table("corrections")
+    assert [correction[name] for name in ("was", "value", "why", "who", "status")] == [
+        "2.1",
+        "21",
+        "小数点",
+        "甲",
+        "applied",
+    ]
+    assert office.unit_energies() == {"01": 5, "02": 10.5, "03": 10}
+    steps = [(row["well_id"], row["status"], row["real_cost"], row["why_dropped"]) for row in office.table("plan")]
+    assert steps == [("01", "retested", "9000", ""), ("02", "planned", "", ""), ("03", "dropped", "", "报废")]
+    assert float(office.table("compare")[0]["achieved_saving_money"]) == pytest.approx(12 * 1500 * 0.55)

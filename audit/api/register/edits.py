@@ -8,7 +8,7 @@ import pandas as pd
 
 from audit.api.register.standing import Standing, verdicts
 from audit.api.register.store import Register
-from audit.core.table import MEASURED_COLUMNS, PLACE_COLUMNS, USE_COLUMNS
+from audit.core.table import MEASURED_COLUMNS, USE_COLUMNS
 from audit.core.wording import InputError, Message, first_few
 from audit.programme.names import wells_named
 from audit.register import corrections, joins
@@ -18,8 +18,10 @@ from audit.register.plan import GONE
 from audit.register.table import Table
 from audit.report.words.formats import beside_limit
 from audit.settings import Settings
+from audit.verdict.doubts import WELL_KEY
 
 _MOST_NAMED = 5
+_ALWAYS_USED = ("flow_m3h", "net_lift_m", "input_power_kw")  # a test that states these needs no other route to them
 
 
 def full_name(key: Sequence[str]) -> str:
@@ -59,7 +61,7 @@ def rows_named(table: Table, name: str) -> np.ndarray:
 
 
 def _named_among(keys: Sequence[WellKey], name: str) -> list[WellKey]:
-    is_named = wells_named(pd.DataFrame(keys, columns=[*PLACE_COLUMNS, "station_id", "well_id"]), [name])
+    is_named = wells_named(pd.DataFrame(keys, columns=list(WELL_KEY)), [name])
     return [key for key, holds in zip(keys, is_named, strict=True) if holds]
 
 
@@ -89,9 +91,13 @@ def correct(
     (mark,) = table.marks.of([row])
     number = corrections.record(register.database, mark, column, in_file, value, why, who, seen)
     mended = Table(table.as_read, corrections.load_corrections(register.database))
-    old, new = (verdicts(each.part(np.array([row])), register.settings).results.iloc[0] for each in (table, mended))
-    told = [Message("register.correction_kept", number=number), _verdict(new), *_why_without_effect(old, new, column)]
-    if not set(mended.rows_of_well(row)) <= set(table.rows_of_well(row)):
+    rows = mended.rows_of_well(row)
+    new = verdicts(mended.part(rows), register.settings).results.iloc[int(np.searchsorted(rows, row))]
+    told = [Message("register.correction_kept", number=number), _verdict(new)]
+    if column in (*MEASURED_COLUMNS, *USE_COLUMNS) and column not in _ALWAYS_USED:
+        old = verdicts(table.part(rows), register.settings).results.iloc[int(np.searchsorted(rows, row))]
+        told += _why_without_effect(old, new, column)
+    if column in WELL_KEY and not set(rows) <= set(table.rows_of_well(row)):
         told.append(
             Message("register.now_of_another_well", name=full_name(well_keys(mended.survey.tests.iloc[[row]])[0]))
         )

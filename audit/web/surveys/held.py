@@ -14,6 +14,7 @@ import pandas as pd
 from audit.api.register.standing import Standing, Workings, verdicts
 from audit.api.register.store import Contents, Register
 from audit.core.progress import Progress
+from audit.core.table import PLACE_COLUMNS
 from audit.core.wording import InputError, Message
 from audit.programme.outcome import Audit
 from audit.register.table import Table
@@ -22,6 +23,7 @@ from audit.web.site import site
 
 Kept = TypeVar("Kept")
 _HELD = 3
+_NAMES = (*PLACE_COLUMNS, "station_id", "well_id")  # correcting one may move a test to another well
 # Advice on more tests than these takes longer than a clerk should wait for a corrected cell.
 MOST_ROWS_WAITED_FOR = 3000
 _QUIET_S = 3  # corrections come in runs, and each would start the advice again
@@ -60,18 +62,23 @@ class Shown:
     def rows_behind(self) -> np.ndarray:
         """The tests of the wells that have been corrected since the audit."""
         differing = set(self.table.corrections) ^ set(self.standing.table.corrections) if self.is_behind else set()
-        wells = [self.table.rows_of_well(row) for row in {each.row for each in differing} if row is not None]
-        return np.unique(np.concatenate([np.array([], int), *wells]))
+        rows = [each.row for each in differing if each.row is not None]
+        wells = self.standing.table.well_of_row
+        moved = (
+            self.table.rows_of_well(each.row) for each in differing if each.row is not None and each.column in _NAMES
+        )
+        return np.unique(np.concatenate([np.flatnonzero(np.isin(wells, wells[rows])), *moved]))
 
-    def verdicts_now(self, rows: np.ndarray) -> Audit:
-        """Of just these tests, which are in order."""
-        return verdicts(self.table.part(rows), self.audit.settings)
+    @cached_property
+    def verdicts_now(self) -> Audit:
+        """Of just `rows_behind`."""
+        return verdicts(self.table.part(self.rows_behind), self.audit.settings)
 
     def results(self, rows: np.ndarray) -> pd.DataFrame:
         """With `row`. A well that is behind has its new verdict, and no rank or advice."""
         results = self.audit.results.iloc[rows]
         if (is_behind := np.isin(rows, self.rows_behind)).any():
-            fresh = self.verdicts_now(self.rows_behind).results.set_axis(self.rows_behind).drop(columns="rank")
+            fresh = self.verdicts_now.results.set_axis(self.rows_behind).drop(columns="rank")
             results = pd.concat([results[~is_behind].astype(object), fresh.astype(object)]).loc[rows]
         return results.assign(row=rows, is_behind=is_behind)
 

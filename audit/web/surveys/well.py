@@ -59,7 +59,7 @@ def _well_page(survey: Shown, row: int) -> ResponseReturnValue:
         sheets=survey.audit.sheets,
         to_do=[] if result["is_behind"] else Advice(survey.audit, result, lang()).paragraphs(),
         assumptions=[basis.assumption(code, survey.audit, lang()) for code in result["assumptions"].split(";") if code],
-        problems=_problems(survey, rows, row).to_dict("records"),
+        problems=_problems(survey, row).to_dict("records"),
         cells=_cells(survey, row),
         other_columns=[name for name in CORRECTABLE if cell_of(table.survey.tests, row, name) is None],
         choices=CHOICE_COLUMNS,
@@ -74,10 +74,10 @@ def _well_page(survey: Shown, row: int) -> ResponseReturnValue:
     )
 
 
-def _problems(survey: Shown, rows: np.ndarray, row: int) -> pd.DataFrame:
+def _problems(survey: Shown, row: int) -> pd.DataFrame:
     audit = survey.audit
     if row in survey.rows_behind:
-        audit, row = survey.verdicts_now(rows), int(np.searchsorted(rows, row))
+        audit, row = survey.verdicts_now, int(np.searchsorted(survey.rows_behind, row))
     flags = [flag.among(flag.rows == row) for flag in audit.flags]
     problems = problem_table(audit.tests, flags, audit.sheets, lang())
     return problems[(problems["row"] == row) & (problems["code"] != "corrected")]
