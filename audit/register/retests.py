@@ -51,7 +51,7 @@ def _with_retests(
         if latest != GONE and latest not in baselines and _is_retest(well, latest, table, results):
             retest_rows[at] = latest
         elif well["baseline_row"] != GONE and well["test_date"]:
-            later = (row for row in np.flatnonzero(main_rows == well["row"]) if row > well["baseline_row"])
+            later = (row for row in np.flatnonzero(main_rows == well["row"]).tolist() if row > well["baseline_row"])
             needs_date[at] = any(not _day(results, row) and _is_new_test(well, row, table, results) for row in later)
     status = wells["status"].mask(retest_rows != GONE, "retested")
     return wells.assign(status=status, retest_row=retest_rows, retest_needs_date=needs_date)

@@ -30,7 +30,6 @@ OF_COMMANDS = {
     *("register.read_as_files", "register.needs_replace", "register.lookalike", "register.some_conflict"),
     "register.some_lost",
 }
-STILL_TO_WORD = {"report.units_shown"}
 SURVEY = Path(__file__).parents[1] / "survey"
 NO_LIFT = "井号,流量(m3/h),输入功率(kW)\n1,50,14\n"
 
@@ -41,7 +40,7 @@ def fields(text):
 
 @pytest.mark.parametrize("name", sorted(set(TOPICS) - OF_FILES))
 def test_no_wording_of_the_page_holds_code(name):
-    keys = {f"{name}.{entry}" for entry in topic(name)} - OF_COMMANDS - STILL_TO_WORD
+    keys = {f"{name}.{entry}" for entry in topic(name)} - OF_COMMANDS
     with page_words():
         texts = {(key, lang): re.sub(r"\{.*?\}", "", pattern(key, lang)) for key in keys for lang in LANGUAGES}
     assert {key: found for key, text in texts.items() if (found := CODE.findall(text))} == {}
