@@ -133,6 +133,14 @@ class Bills:
     entries: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class Billing:
+    """The wells' whole years, kept so that they can be shared out again when a test's date is corrected."""
+
+    owner_of_row: np.ndarray
+    years: pd.DataFrame
+
+
 @dataclass
 class Survey:
     """Tests, with their problems and their origin.
@@ -146,3 +154,4 @@ class Survey:
     sheets: list[SheetReading] = field(default_factory=list)
     bills: Bills | None = None  # of one sheet, until they are joined
     ledger: pd.DataFrame | None = None  # once they are: what became of each well's or meter's year
+    billing: Billing | None = None

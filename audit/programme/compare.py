@@ -9,6 +9,8 @@ from audit.settings import Settings
 from audit.verdict import savings
 
 _SAME_HOURS = 0.1
+_BY_ENERGY = ("bills", "electricity", "fuel")
+_CSV_DIGITS = 1e-5  # one side may have been read back from results.csv
 
 
 def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -30,6 +32,11 @@ def compare(before: pd.DataFrame, after: pd.DataFrame, settings: Settings) -> pd
 
     # Yearly use that the later survey only assumes says nothing of a change.
     later_volume = np.where(new["use_assumed"].eq(False), numbers(new, "volume_used_m3"), np.nan)
+    # Nor does the same bill on both sides, which would seem to lift more water once the set is mended.
+    is_same_bill = texts(new, "use_from").isin(_BY_ENERGY).to_numpy() & np.isclose(
+        numbers(old, "annual_energy"), numbers(new, "annual_energy"), rtol=_CSV_DIGITS
+    )
+    later_volume[is_same_bill] = np.nan
     volume = either(later_volume, numbers(old, "volume_used_m3"))
     work_kt_m = volume * numbers(new, "net_lift_m") / 1000
     used, bills, errors = [], [], []

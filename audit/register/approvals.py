@@ -11,7 +11,7 @@ import pandas as pd
 from audit.core.wording import InputError, Message
 from audit.programme.funding import Programme
 from audit.register.database import Database, as_json, insert, keep_fact, now
-from audit.register.marks import plain
+from audit.register.marks import Mark, plain
 from audit.register.plan import FROZEN, FROZEN_ADVICE, FROZEN_MARKS, FROZEN_TEST, FROZEN_TEXTS, Plan
 from audit.register.proposal import NEW, Proposal
 from audit.register.variants import Variant
@@ -88,6 +88,8 @@ def approve(database: Database, proposal: Proposal, who: str, note: str, was_sec
             raise InputError("register.plan_moved")
         last = connection.execute("SELECT number, version FROM plans ORDER BY id DESC").fetchone()
         number, version = last or (0, 0)
+        if last and proposal.variant.basis == "next_plan" and not len(proposal.wells):
+            raise InputError("register.nothing_to_approve")
         is_next = not last or proposal.variant.basis == "next_plan"
         plan_id = insert(
             connection,
@@ -147,6 +149,14 @@ def record_step(
             raise InputError("register.done_before_test", day=tested_on)
         work = {"done_on": str(done_on), "real_cost": real_cost} if status == "done" else {}
         insert(connection, "steps", promise_id=promise_id, status=status, why=why.strip(), who=who, at=now(), **work)
+
+
+def work_done(database: Database) -> list[tuple[Mark, str]]:
+    """The approved test of each well that is done, with the day."""
+    query = """SELECT mark, done_on FROM steps JOIN promises ON promises.id = promise_id
+        WHERE status = 'done' AND steps.id IN (SELECT max(id) FROM steps GROUP BY promise_id)"""
+    with database.reading() as connection:
+        return [(Mark.parse(mark), day) for mark, day in connection.execute(query)]
 
 
 def steps_of(database: Database, promise_id: int) -> list[sqlite3.Row]:

@@ -95,6 +95,11 @@ def are_of_other_places(one: Sequence[Survey], other: Sequence[Survey]) -> bool:
     return bool(own and further) and "" not in own | further and not own & further
 
 
+def share_a_number(one: Sequence[Survey], other: Sequence[Survey]) -> bool:
+    own, further = ({name for part in parts for name in texts(part.tests, "well_id")} for parts in (one, other))
+    return bool(own & further)
+
+
 def _tests(parts: Sequence[Survey]) -> set[tuple[str, ...]]:
     names = (*WELL_KEY, "test_date")
     return {key for part in parts for key in zip(*(texts(part.tests, name).tolist() for name in names), strict=True)}

@@ -2,16 +2,18 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from audit.core.table import Flag, Survey
+from audit.core.table import Billing, Flag, Survey
 from audit.core.wording import InputError
 from audit.register.cells import Cell, are_alike, cell_of, with_cells, worded
 from audit.register.database import Database, as_json, insert, now
 from audit.register.marks import Mark, Marks
+from audit.survey.bills.periods import years_by_test
 
 
 @dataclass(frozen=True)
@@ -89,23 +91,54 @@ def placed(corrections: Sequence[Correction], survey: Survey, marks: Marks) -> l
     return found
 
 
-def corrected(survey: Survey, corrections: Sequence[Correction]) -> Survey:
-    """`corrections` are `placed`. What the reader doubted of a corrected cell is settled by it."""
+def corrected(survey: Survey, corrections: Sequence[Correction], work_days: Mapping[int, str]) -> Survey:
+    """`corrections` are `placed`. What the reader doubted of a corrected cell is settled by it.
+
+    `work_days` has, by row, when the work on a test's set was done. The well's bills are parted there.
+    """
     applied, in_conflict = (_by_column(corrections, state) for state in ("applied", "conflict"))
-    if not (applied or in_conflict):
+    if not (applied or in_conflict or work_days):
         return survey
-    columns = {
-        column: with_cells(survey.tests, column, {row: each.value for row, each in own.items()})
-        for column, own in applied.items()
-    }
-    if "annual_energy_kwh" in columns and "billed_kwh" in survey.tests:  # a corrected bill is still a bill
-        columns["billed_kwh"] = columns["annual_energy_kwh"].where(survey.tests["billed_kwh"].notna())
+    cells = {column: {row: each.value for row, each in own.items()} for column, own in applied.items()}
+    energies = cells.pop("annual_energy_kwh", {})
+    tests = survey.tests.assign(**{column: with_cells(survey.tests, column, own) for column, own in cells.items()})
+    if survey.billing and "billed_kwh" in tests:
+        tests = _with_bills_shared_again(tests, survey.billing, list(cells.get("test_date", ())), work_days)
+    if energies:
+        tests = _with_energies(tests, energies)
     flags = [_still_open(flag, applied, survey) for flag in survey.flags]
     for column, own in applied.items():
         flags.append(Flag("register.corrected", "note", np.array(list(own)), column, _wording(own)))
     for column, own in in_conflict.items():
         flags.append(Flag("register.correction_in_conflict", "doubtful", np.array(list(own)), column, _wording(own)))
-    return replace(survey, tests=survey.tests.assign(**columns), flags=[flag for flag in flags if len(flag.rows)])
+    return replace(survey, tests=tests, flags=[flag for flag in flags if len(flag.rows)])
+
+
+def _with_bills_shared_again(
+    tests: pd.DataFrame, billing: Billing, redated: list[int], work_days: Mapping[int, str]
+) -> pd.DataFrame:
+    owners = billing.owner_of_row
+    rows = np.flatnonzero(np.isin(owners, owners[[*redated, *work_days]]) & tests["billed_kwh"].notna())
+    if not len(rows):
+        return tests
+    days = pd.to_datetime(pd.Series(work_days, dtype="str")).reindex(rows)
+    work_month = (12 * days.dt.year + days.dt.month - 1).to_numpy(float)
+    years = billing.years[billing.years["owner"].isin(owners[rows])]
+    billed = years_by_test(tests.iloc[rows], owners[rows], years, work_month).set_axis(rows)
+    billed["annual_energy_kwh"] = billed["billed_kwh"]
+    tests = tests.assign(bill_is_of_another_test=tests.get("bill_is_of_another_test", False))
+    tests.loc[rows, billed.columns] = billed
+    return tests
+
+
+def _with_energies(tests: pd.DataFrame, energies: dict[int, Cell]) -> pd.DataFrame:
+    """A corrected bill is still a bill, and is that test's own."""
+    columns = {"annual_energy_kwh": with_cells(tests, "annual_energy_kwh", energies)}
+    if "billed_kwh" in tests:
+        columns["billed_kwh"] = columns["annual_energy_kwh"].where(tests["billed_kwh"].notna())
+    if "bill_is_of_another_test" in tests:
+        columns["bill_is_of_another_test"] = tests["bill_is_of_another_test"] & ~tests.index.isin(list(energies))
+    return tests.assign(**columns)
 
 
 def _by_column(corrections: Sequence[Correction], state: str) -> dict[str, dict[int, Correction]]:

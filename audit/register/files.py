@@ -12,7 +12,7 @@ from pathlib import Path, PurePath
 from typing import IO
 
 from audit.archive.scratch import scratch_folder
-from audit.core.files import distinct_stems, replacing, safe_stem
+from audit.core.files import can_be_replaced, distinct_stems, replacing, safe_stem
 from audit.core.locks import waiting_for
 from audit.core.wording import InputError
 from audit.register.database import Database, insert, keep_fact, now
@@ -123,8 +123,8 @@ class Files:
         _move(path, self.folder / FILES / name)
         return name
 
-    def replace(self, path: Path, earlier: str, who: str) -> None:
-        """The earlier file's place, and its corrections, pass to this one."""
+    def replace(self, path: Path, earlier: str, who: str) -> str:
+        """The earlier file's place, and its corrections, pass to this one. Returns the name that it is kept under."""
         paths, successors = self.paths(), self.successors()
         if earlier not in paths:
             raise InputError("register.file_gone", file=earlier)
@@ -134,6 +134,8 @@ class Files:
         name = name or free_name(path.name, [*paths, *successors])
         if name != earlier:
             successors = {old: name if new == earlier else new for old, new in successors.items()} | {earlier: name}
+        if name == earlier and not can_be_replaced(paths[earlier]):
+            raise InputError("files.in_use", file=str(paths[earlier]))
         order = [own for each in paths for own in dict.fromkeys([each, name] if each == earlier else [each])]
         with paths[earlier].open("rb") as stream:  # copied, so that at no moment does neither of the two count
             write_stream(self._place_aside(earlier), stream)
@@ -142,6 +144,7 @@ class Files:
         if name != earlier:
             with contextlib.suppress(OSError):  # Excel may hold it. It no longer counts.
                 paths[earlier].unlink()
+        return name
 
     def remove(self, name: str, who: str) -> None:
         if not (path := self.paths().get(name)):

@@ -14,6 +14,7 @@ from audit.verdict.doubts import WELL_KEY
 
 # What a correction of the first test changes. The promise stays as it was made.
 _OF_THE_FIRST_TEST = ("unit_energy", "device_efficiency_pct")
+_MUCH_MORE_WATER = 1.25  # assumption: beyond what one year differs from the next
 
 
 @dataclass
@@ -21,8 +22,8 @@ class FollowUp:
     """`compared` is compare.csv: a row for each well that was not dropped, at the prices of the approval.
 
     It has the columns of `programme.compare`, the well's places, and `promise_id`, `status`, `done_on`, `cost`,
-    `real_cost`, `approved_saving_money` (the promise before it is scaled to the retest's work), `work_recorded` and
-    `first_test_changed`. Without a retest, `achieved_saving_money` is NaN.
+    `real_cost`, `approved_saving_money` (the promise before it is scaled to the retest's work), `approved_volume_m3`
+    (unless it was assumed), `work_recorded` and `first_test_changed`. Without a retest, `achieved_saving_money` is NaN.
     """
 
     plan: Plan
@@ -31,6 +32,12 @@ class FollowUp:
     @property
     def whole(self) -> dict[str, float]:
         return self._summed([]).to_dict("records")[0] if len(self.plan.wells) else {}
+
+    @property
+    def with_much_more_water(self) -> pd.DataFrame:
+        """Their saving is in proportion, so a bill from before the work on a retest's row would swell it."""
+        compared = self.compared.dropna(subset="achieved_saving_money")
+        return compared[compared["volume_used_m3"] > _MUCH_MORE_WATER * compared["approved_volume_m3"]]
 
     @property
     def by_township(self) -> pd.DataFrame:
@@ -80,6 +87,7 @@ def follow_up(plan: Plan, results: pd.DataFrame) -> FollowUp:
     before = wells.assign(
         well_id=names,
         counted=True,
+        annual_energy=numbers(first_test, "annual_energy"),
         **{name: np.where(is_there, numbers(first_test, name), wells[name]) for name in _OF_THE_FIRST_TEST},
     )
     is_retested = (wells["retest_row"] != GONE).to_numpy()
@@ -91,6 +99,7 @@ def follow_up(plan: Plan, results: pd.DataFrame) -> FollowUp:
     )
     own = wells[["promise_id", *WELL_KEY, "status", "done_on", "cost", "real_cost"]].assign(
         approved_saving_money=wells["promised_saving_money"],
+        approved_volume_m3=wells["volume_used_m3"].mask(wells["use_assumed"]),
         work_recorded=wells["done_on"] != "",
         first_test_changed=has_changed,
     )

@@ -35,7 +35,7 @@ class Plan:
 
     `wells` also has `promise_id` and `mark`; `promised_saving_money`; `status`, one of `STATUSES`, with `done_on`
     (ISO text), `real_cost` and `step_why`; and, once it is placed in a table, `row`, `baseline_row`, `retest_row`,
-    `retest_needs_date`, `is_first_test_resent` and `is_funded_twice`.
+    `retest_needs_date`, `has_unused_test`, `is_first_test_resent` and `is_funded_twice`.
     Blank texts are "", and blank figures NaN. Wells that were dropped stay listed, and `was_dropped` marks those
     that were so already at this approval.
     """

@@ -155,8 +155,9 @@ def differences(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     return pairs.sort_values("difference", kind="stable", ignore_index=True)
 
 
-def with_plan(audit: Audit, plan: Plan) -> Audit:
-    """The audit with the approved wells as its funded list, each on the test that it was approved on."""
+def with_plans(audit: Audit, plans: Sequence[Plan]) -> Audit:
+    """The audit with the latest plan's wells as its funded list, each on the test that it was approved on."""
+    *earlier, plan = plans
     wells = plan.funded
     rows = np.where(wells["baseline_row"] == GONE, wells["row"], wells["baseline_row"])
     wells, rows = wells[rows != GONE], rows[rows != GONE]
@@ -171,6 +172,8 @@ def with_plan(audit: Audit, plan: Plan) -> Audit:
     why = results["why"].astype("str")
     why = why.mask(results["measures"].notna() & (why != "retest_first"), "not_in_plan")
     is_later_test = np.isin(np.arange(len(results)), wells["row"]) & (why == "not_in_plan")
+    waiting = [row for each in earlier for row in each.funded.query("status != 'retested'")["row"]]
+    why = why.mask(np.isin(np.arange(len(results)), waiting) & (why == "not_in_plan"), "in_earlier_plan")
     why = why.mask(is_later_test, "since_the_plan").mask(is_funded, "approved")
     funded = plan.funded
     low, high = funding.interval_of(funded, funded["on_default_hours"].to_numpy(), plan.settings)

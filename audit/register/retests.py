@@ -1,12 +1,13 @@
 """Finding each promise's well in today's table, and the test that shows what its work did."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from audit.register.marks import Mark, plain, well_keys
+from audit.register.marks import Mark, WellKey, may_be_one, plain, well_keys
 from audit.register.plan import GONE, Plan
 from audit.register.table import Table
 
@@ -54,7 +55,24 @@ def _with_retests(
             later = (row for row in np.flatnonzero(main_rows == well["row"]).tolist() if row > well["baseline_row"])
             needs_date[at] = any(not _day(results, row) and _is_new_test(well, row, table, results) for row in later)
     status = wells["status"].mask(retest_rows != GONE, "retested")
-    return wells.assign(status=status, retest_row=retest_rows, retest_needs_date=needs_date)
+    wells = wells.assign(status=status, retest_row=retest_rows, retest_needs_date=needs_date)
+    return wells.assign(has_unused_test=_has_unused_test(wells, results) & ~needs_date)
+
+
+def _has_unused_test(wells: pd.DataFrame, results: pd.DataFrame) -> np.ndarray:
+    """Of a well that waits for its retest: a row has come since that is invalid, too early, or lacks its place."""
+    found = np.zeros(len(wells), bool)
+    waiting = np.flatnonzero((wells["status"] == "done") & (wells["baseline_row"] != GONE))
+    numbers = results["well_id"].iloc[wells["baseline_row"].iloc[waiting]]
+    rows = np.flatnonzero(results["well_id"].isin(numbers) & (results["verdict"] != "untested"))
+    namesakes: dict[str, dict[int, WellKey]] = defaultdict(dict)
+    for row, key in zip(rows.tolist(), well_keys(results.iloc[rows]), strict=True):
+        namesakes[key[-1]][row] = key
+    for at, first, number in zip(waiting, wells["baseline_row"].iloc[waiting], numbers, strict=True):
+        if own := namesakes[number].get(first):
+            later = (row for row, key in namesakes[number].items() if row > first and may_be_one(key, own))
+            found[at] = any(_day(results, row) > _day(results, first) for row in later)
+    return found
 
 
 def _is_new_test(well: pd.Series, row: int, table: Table, results: pd.DataFrame) -> bool:

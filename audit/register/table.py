@@ -14,7 +14,7 @@ from audit.core.wording import InputError
 from audit.register import corrections
 from audit.register.corrections import Correction
 from audit.register.joins import Renaming, renamed, renamed_bills
-from audit.register.marks import MARKED_COLUMNS, Marks, WellKey, well_keys
+from audit.register.marks import MARKED_COLUMNS, Mark, Marks, WellKey, well_keys
 from audit.register.plan import GONE
 from audit.survey.reader import combine
 from audit.verdict.doubts import WELL_KEY
@@ -53,6 +53,15 @@ class AsRead:
         as_read = as_read.reindex(columns=[*MARKED_COLUMNS, "sheet_index"]).reset_index(drop=True)
         return cls(survey, Marks(as_read, sources, [part.sheets[0].sheet for part in parts], successors), names)
 
+    def work_days(self, work_done: Sequence[tuple[Mark, str]]) -> dict[int, str]:
+        """By row. Only where a well has bills and a further test does the day of its work change the table."""
+        if not (self.survey.billing and work_done):
+            return {}
+        owners = self.survey.billing.owner_of_row
+        has_others = np.bincount(owners)[owners] > 1
+        found = zip(self.marks.find(mark for mark, _ in work_done), work_done, strict=True)
+        return {row: day for row, (_, day) in found if row is not None and has_others[row]}
+
 
 def _all_named(parts: Sequence[Survey]) -> list[Survey]:
     """As the reader names wells that have no number, but so that a later file renames none of an earlier one."""
@@ -70,12 +79,16 @@ def _all_named(parts: Sequence[Survey]) -> list[Survey]:
 class Table:
     """Its rows are those of `as_read`, whatever the corrections."""
 
-    def __init__(self, as_read: AsRead, stored: Sequence[Correction]) -> None:
-        self.as_read, self.marks, self.stored = as_read, as_read.marks, stored
+    def __init__(self, as_read: AsRead, stored: Sequence[Correction], work_days: Mapping[int, str]) -> None:
+        """`work_days` is as `AsRead.work_days` gives it."""
+        self.as_read, self.marks, self.stored, self._work_days = as_read, as_read.marks, stored, work_days
         self.corrections = corrections.placed(stored, as_read.survey, self.marks)
-        survey = corrections.corrected(as_read.survey, self.corrections)
+        survey = corrections.corrected(as_read.survey, self.corrections, work_days)
         # Again, since a test may have taken its place from a list of wells, or from a correction.
         self.survey = replace(survey, tests=renamed(survey.tests, as_read.names))
+
+    def with_corrections(self, stored: Sequence[Correction]) -> "Table":
+        return Table(self.as_read, stored, self._work_days)
 
     @cached_property
     def well_of_row(self) -> np.ndarray:

@@ -61,7 +61,7 @@ class YearlyUse:
         )
         self.has_bill = (billed_h >= LEAST_BILLED_HOURS) & (billed_h <= HOURS_IN_A_YEAR)
         # A bill from before the work has already been turned into this set's hours.
-        billed_h = np.where(results["use_from"] == "earlier_test", numbers(results, "hours_used"), billed_h)
+        billed_h = np.where(results["use_from"] == "other_test", numbers(results, "hours_used"), billed_h)
         billed_h = np.where(self.has_bill, billed_h, np.nan)
         weight = self.spread**2 / (self.spread**2 + bill_spread**2)
         # Where the row's own two figures are far apart, the truth may be near either.

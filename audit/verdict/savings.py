@@ -10,7 +10,7 @@ from audit.core.table import numbers
 from audit.core.wording import Message
 from audit.physics import energy
 from audit.settings import Settings
-from audit.verdict.retested import earlier_volume_m3
+from audit.verdict.retested import other_tests_volume_m3
 from audit.verdict.validity import HOURS_IN_A_YEAR
 
 LEAST_BILLED_HOURS = 2  # under this, a bill was written in ten thousands
@@ -63,16 +63,16 @@ def yearly_hours(
         (origins["fuel"] | origins["electricity"]) & ~(origins["water"] | origins["hours"])
     )
     is_tested = is_valid & ~measured.is_estimate
-    volume_m3 = earlier_volume_m3(
-        tests, counted, is_tested, hours * measured.flow_m3h, np.where(is_by_energy, bought, np.nan)
-    )
+    is_doubted = own_notes.rows_with("doubtful", len(tests))
+    own_m3 = np.where(is_doubted, np.nan, hours * measured.flow_m3h)
+    volume_m3 = other_tests_volume_m3(tests, counted, is_tested, own_m3, np.where(is_by_energy, bought, np.nan))
     is_carried = (volume_m3 / measured.flow_m3h <= HOURS_IN_A_YEAR) & measured.has_rates
     hours = np.where(is_carried, volume_m3 / measured.flow_m3h, hours)
     notes.flags += [own for flag in own_notes.flags if len((own := flag.among(~is_carried[flag.rows])).rows)]
     notes.assumed["use_from_area"] = origins["area"] & ~is_carried
-    notes.assumed["use_from_earlier_test"] = is_carried
+    notes.assumed["use_from_other_test"] = is_carried
     notes.assumed["default_hours"] = is_assumed = is_valid & np.isnan(hours) & measured.has_rates
-    origin = first_that_holds({"earlier_test": is_carried, **origins, "assumed": is_assumed})
+    origin = first_that_holds({"other_test": is_carried, **origins, "assumed": is_assumed})
     return np.where(is_assumed, settings.defaults.annual_hours, hours), origin
 
 
@@ -93,6 +93,10 @@ def _own_hours(
     billed_h = np.where(bought == numbers(tests, "billed_kwh"), bought / rate, np.nan)
     hours = np.where((billed_h >= LEAST_BILLED_HOURS) & (billed_h <= HOURS_IN_A_YEAR), billed_h, np.nan)
     is_billed = known(hours)
+    # A year that is not wholly this set's serves only where nothing is typed.
+    is_typed = known(routes["annual_volume_m3"]) | known(routes["annual_hours"])
+    is_set_aside = is_billed & is_typed & (numbers(tests, "bill_is_of_another_test") == 1)
+    hours[is_set_aside], routes["annual_energy_kwh"][is_set_aside], is_billed[is_set_aside] = np.nan, np.nan, False
     for column, other in routes.items():
         differs = np.abs(other - hours) > YEARLY_FIGURES_AGREE * hours
         name = Message(f"columns.{column}")

@@ -13,6 +13,8 @@ from instruments.notation.figures import Quantity, parse_quantity
 _MOST_ROWS = 3000
 _WORDS = ("name", "township")  # columns that hold no figures
 _YES_OR_NO = ("candidate",)
+_MONEY = ("floor", "cap")
+_IN_THOUSANDS = r"\d{1,3}(,\d{3})+(\.\d+)?"
 
 
 @dataclass
@@ -28,7 +30,7 @@ def read(text: str, keys: list[str], first: int = 0) -> Pasted:
     >>> read("扬程(m)\\t流量(L/s)\\n５２\\t10", ["flow_m3h", "head_m"]).columns
     {'head_m': ['52'], 'flow_m3h': ['36']}
     """
-    rows = _cells(text)
+    rows = _cells(text, keys[first] in _MONEY)
     if _runs_across(rows, keys):
         rows = [list(column) for column in zip_longest(*rows, fillvalue="")]
     above = list(takewhile(lambda row: not any(map(_figure, row)), rows))
@@ -38,6 +40,7 @@ def read(text: str, keys: list[str], first: int = 0) -> Pasted:
     if not 0 < len(body) <= _MOST_ROWS:
         raise InputError("forms.paste_no_rows", most=_MOST_ROWS)
     columns = [list(column) for column in zip_longest(*body, fillvalue="")]
+    of_all = re.search(r"(?:单位|[Uu]nits?)\s*[:：]\s*([^\s)）]+)", " ".join(cell for row in above for cell in row))
     # A title has one cell. Below it may come a row of names and a row of units.
     above = [row for row in above if sum(map(bool, row)) > 1 or len(columns) == 1 or _key_of("".join(row), keys)][-2:]
     headings = [[row[at] for row in above if at < len(row) and row[at]] for at in range(len(columns))]
@@ -48,14 +51,20 @@ def read(text: str, keys: list[str], first: int = 0) -> Pasted:
     places = named if any(named) else [*keys[first:], *[None] * len(columns)]
     for at, (key, parts, cells) in enumerate(zip(places, headings, columns, strict=False)):
         if key and key not in pasted.columns:
-            pasted.columns[key] = _column(cells, key, parts, pasted.notes)
+            pasted.columns[key] = _column(cells, key, parts, of_all[1] if of_all else "", pasted.notes)
         elif any(cells):
             pasted.notes.append(Message("forms.paste_left_out", column=parts[0] if parts else at + 1))
     return pasted
 
 
-def _cells(text: str) -> list[list[str]]:
+def _cells(text: str, is_money: bool) -> list[list[str]]:
     """A comma parts cells only where nothing else does, since it may be a figure's own."""
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    with_commas = [line for line in lines if "," in line]
+    # 50,120 may be a flow and its head, but not a floor and its cap; and no figure begins with 0 as 50,000 would.
+    is_one_column = with_commas and all(re.fullmatch(_IN_THOUSANDS, line) for line in with_commas)
+    if is_one_column and (is_money or ",0" in text):
+        return [[line.replace(",", "")] for line in lines]
     for separator, marks in (("\t", "\t"), (";", "[;；]"), (",", "[,，、]")):
         if re.search(marks, text):
             try:
@@ -118,12 +127,12 @@ def _factor(unit: str, key: str) -> float | None:
     if key.endswith("_m3s"):
         per_hour = units.factor(unit, "flow_m3h")
         return per_hour and per_hour / 3600
-    if key in ("floor", "cap"):
+    if key in _MONEY:
         return {"元": 1, "yuan": 1, "万元": 1e4}.get(unit)
     return units.factor(unit, "duration_h" if key == "hours" else key)
 
 
-def _column(cells: list[str], key: str, heading: list[str], notes: list[Message]) -> list[str]:
+def _column(cells: list[str], key: str, heading: list[str], titles_unit: str, notes: list[Message]) -> list[str]:
     """A cell that cannot be read goes in as it is, for the form to mark."""
     if key in _WORDS:
         return cells
@@ -131,6 +140,8 @@ def _column(cells: list[str], key: str, heading: list[str], notes: list[Message]
         return [_yes_or_no(cell) for cell in cells]
     below = units.fold(heading[1]).strip("()[]") if len(heading) > 1 else ""
     unit = (_name_and_unit(heading[0])[1] if heading else "") or below
+    if not unit and titles_unit and _factor(units.fold(titles_unit), key):
+        unit, heading = units.fold(titles_unit), [*heading, titles_unit]
     if (factor := _factor(unit, key)) is None:
         raise InputError("forms.paste_unit", heading=" ".join(heading), unit=unit)
     if factor != 1:

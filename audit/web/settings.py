@@ -1,5 +1,6 @@
 """Prices, costs and the limit as a form."""
 
+import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from audit.core.failures import as_input_errors
 from audit.core.tomlfile import Fault, validate
-from audit.core.wording import InputError, say
+from audit.core.wording import InputError, Message, say
 from audit.settings import Settings
 from audit.settings.writer import settings_text
 from audit.survey.catalogue import read_catalogue
@@ -41,9 +42,12 @@ def save_tables(workspace: Workspace, tables: Mapping[str, Any], language: str) 
 def edit() -> ResponseReturnValue:
     workspace = site().workspace
     stored = stored_tables(workspace)
-    if request.method == "GET":
+    stamp = _stamp(stored)
+    is_stale = request.form.get("stamp", stamp) != stamp
+    if request.method == "GET" or is_stale:
         fields = settings_form.build(stored, settings_form.stored_shares(stored), lang())
-        return page("settings", fields=fields, is_saved="saved" in request.args)
+        error = Message("forms.settings_moved") if is_stale else None
+        return page("settings", error, fields=fields, stamp=stamp, is_saved="saved" in request.args)
     tables, shares = settings_form.parse(request.form, stored)
     try:
         _take_catalogue(workspace, tables["retrofit"])
@@ -51,8 +55,14 @@ def edit() -> ResponseReturnValue:
     except InputError as refusal:
         fields = settings_form.build(tables, shares, lang())
         error = refusals.mark(fields, refusal, lang(), lambda fault: settings_form.to_blame(shares, fault))
-        return page("settings", error, fields=fields, is_saved=False)
+        return page("settings", error, fields=fields, stamp=stamp, is_saved=False)
     return redirect(url_for(".edit", saved=1), 303)
+
+
+def _stamp(tables: Mapping[str, Any]) -> str:
+    """Of what the form would overwrite. Corrections of headings are not on it."""
+    shown = {**tables, "reading": {**tables["reading"], "layouts": None}}
+    return hashlib.sha256(repr(shown).encode()).hexdigest()[:12]
 
 
 def _take_catalogue(workspace: Workspace, retrofit: dict[str, Any]) -> None:

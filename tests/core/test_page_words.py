@@ -26,7 +26,7 @@ TOPICS = sorted(path.stem for path in (TEMPLATES / "wording").glob("*.toml"))
 OF_FILES = {"settings", "calc", "validation"}
 OF_COMMANDS = {
     *("files.is_the_source", "files.name_a_csv", "reading.unused_mapping", "retrofit.budget_needs_advice"),
-    *("survey.bad_reports", "survey.more_to_check", "survey.problems", "web.port_taken"),
+    *("survey.bad_reports", "survey.more_to_check", "web.port_taken"),
     *("register.read_as_files", "register.needs_replace", "register.lookalike", "register.some_conflict"),
     "register.some_lost",
 }

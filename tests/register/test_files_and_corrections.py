@@ -212,3 +212,12 @@ def test_a_file_of_a_shared_name_is_replaced_by_itself(office, tmp_path):
             office.do("add", tmp_path / "甲", tmp_path / "乙")
     office.do("add", tmp_path / "甲" / "表.csv", "--replace")
     assert sorted(row["unit_energy"] for row in office.table("results")) == ["6", "8"]
+
+
+def test_a_file_that_comes_again_with_a_namesake_replaces_its_own(office, tmp_path):
+    office.add({"甲": 12}, "表.csv", township="甲")
+    for township in ("甲", "乙"):
+        (tmp_path / township).mkdir()
+        office.file({township: 16}, township=township).replace(tmp_path / township / "表.csv")
+    office.do("add", tmp_path / "甲", tmp_path / "乙", "--replace")
+    assert [row["unit_energy"] for row in office.table("results")] == ["8", "8"]

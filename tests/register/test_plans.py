@@ -121,8 +121,7 @@ def test_an_undated_test_asks_for_its_date(approved):
 
 def test_a_check_before_the_work_does_not_let_a_well_be_funded_again(approved):
     approved.add({"01": 23}, "check.csv", "2026-04-01")
-    approved.do("approve", "--budget", 90_000, "--next-plan")
-    assert {row["plan_number"] for row in approved.table("plan")} == {"1"}
+    assert "no further well" in approved.run("approve", "--budget", 90_000, "--next-plan").err
     assert "no work is recorded" in approved.do("export", "--out", approved.out, "--csv-only")
 
 
@@ -149,3 +148,59 @@ def test_two_funded_wells_that_are_joined_save_once(office):
 def test_money_that_is_spent_is_not_freed_by_a_drop(approved):
     approved.do("done", "01", "--date", "2026-06-01", "--cost", 9000)
     assert (approved.run("drop", "01", "--why", "no").status, approved.statuses()["01"]) == (2, "done")
+
+
+def test_bills_follow_a_corrected_date_and_a_corrected_bill_reaches_the_retest(office, sheet):
+    def volumes_m3():
+        return [float(row["volume_used_m3"]) for row in sorted(office.table("results"), key=lambda row: row["file"])]
+
+    def bills(year, kwh):
+        lines = (f"01,{year}-{month:02},{kwh / 12}" for month in range(1, 13))
+        office.do("add", sheet("\n".join(["井号,年月,用电量(kWh)", *lines]), f"{year}.csv"))
+
+    office.add({"01": 20})
+    office.add({"01": 10}, "retest.csv", day="")
+    bills(2025, 24_000)
+    office.do("correct", "01", "test_date", "2026-09-01", "--why", "asked", "--file", "retest.csv")
+    office.do("correct", "01", "annual_energy_kwh", "22000", "--why", "asked", "--file", "east.csv")
+    assert volumes_m3() == [55_000, 55_000]  # 22,000 kWh ÷ 20 kW × 50 m³/h
+    office.do("undo", 2)
+    bills(2027, 13_200)
+    assert volumes_m3() == [60_000, 66_000]
+
+
+def test_a_retest_with_much_more_water_is_pointed_out(approved, sheet):
+    headings = "井号,乡镇,村,测试日期,流量(m³/h),净扬程(m),输入功率(kW),年用电量(kWh)"
+    approved.do("add", sheet(f"{headings}\n01,东关镇,前王村,2026-09-01,50,40,10,30000\n"))
+    assert "over a quarter more" in approved.do("export", "--out", approved.out, "--csv-only")
+
+
+@pytest.mark.parametrize(
+    ("done_on", "kwh_by_year", "volume_m3"),
+    [
+        # 1,500 h are typed. At 50 m³/h, the old set takes 22 kW and the new one 10.
+        ("2024-06-30", {2023: 44_000, 2024: 30_000}, 100_000),
+        ("2024-06-30", {2025: 12_000}, 60_000),
+        ("2024-06-30", {2024: 30_000}, 75_000),
+    ],
+)
+def test_bills_are_parted_at_the_day_of_the_work(office, sheet, done_on, kwh_by_year, volume_m3):
+    office.add({"01": 22}, day="2023-03-10")
+    office.do("approve", "--budget", 40_000)
+    office.add({"01": 10}, "retest.csv", "2025-05-01")
+    lines = (f"01,{year}-{month:02},{kwh / 12}" for year, kwh in kwh_by_year.items() for month in range(1, 13))
+    office.do("add", sheet("\n".join(["井号,年月,用电量(kWh)", *lines]), "bills.csv"))
+    office.do("done", "01", "--date", done_on, "--cost", 9000)
+    assert achieved(office) == [("1", pytest.approx((22 - 10) * volume_m3 / 50 * 0.55))]
+
+
+@pytest.mark.parametrize("keys", [{"powers_kw": {"01": 1}}, {"powers_kw": {"01": 10}, "village": ""}])
+def test_a_later_test_that_is_no_retest_is_pointed_out(approved, keys):
+    approved.do("done", "01", "--date", "2026-06-01", "--cost", 9000)
+    assert "not taken for the retest" not in approved.do("export", "--out", approved.out, "--csv-only")
+    approved.add(**keys, name="retest.csv", day="2026-09-01")
+    assert "not taken for the retest" in approved.do("export", "--out", approved.out, "--csv-only")
+
+
+def test_no_empty_plan_is_begun_beside_a_running_one(approved):
+    assert (approved.run("approve", "--budget", 90_000, "--next-plan").status, approved.statuses()) == (2, PLANNED)

@@ -50,3 +50,8 @@ def test_a_gap_and_a_word_keep_their_rows():
 def test_what_cannot_be_a_curve_is_refused(text):
     with pytest.raises(InputError):
         pasted.read(text, PUMP)
+
+
+@pytest.mark.parametrize("text", ["50,000\n120,000", "单位：万元\n5\n12", "单位：万元\n乡镇\t下限\n甲\t5\n乙\t12"])
+def test_money_keeps_its_thousands_and_takes_its_titles_unit(text):
+    assert pasted.read(text, ["township", "floor", "cap"], 1).columns["floor"] == ["50000", "120000"]

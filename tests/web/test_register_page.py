@@ -252,3 +252,10 @@ def test_a_replaced_file_that_cannot_be_taken_away_does_not_count(tab, monkeypat
     monkeypatch.setattr("pathlib.Path.unlink", held_open)
     tab.decide("replace")
     assert figures(tab.get("?sort=well_id&show=every_test")) == ["11.00", "7.00", "10.00", "4.50"]
+
+
+def test_an_old_form_does_not_undo_a_change_of_the_settings(tab, other):
+    stamp = hidden(tab.client.get("/settings").text, "stamp")
+    other.client.post("/settings", data={"prices.electricity_per_kwh": "0.9"} | stamp)
+    page = tab.client.post("/settings", data={"prices.electricity_per_kwh": "0.55"} | stamp).text
+    assert ("just been changed elsewhere" in page, 'value="0.9"' in page) == (True, True)

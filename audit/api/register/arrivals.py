@@ -1,6 +1,7 @@
 """Files that arrive at a register: new ones, the same again, and changed ones, which wait for a decision."""
 
 import filecmp
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,10 +11,11 @@ from audit.api.register.store import TESTS, Register
 from audit.core.table import Survey
 from audit.core.wording import InputError, Message
 from audit.register import fieldtests
-from audit.register.changes import Changes, are_of_other_places, changes, sent_again_as
+from audit.register.changes import Changes, are_of_other_places, changes, sent_again_as, share_a_number
 from audit.register.files import FILES, kept_name, names_in
 from audit.survey.containers.files import list_files
 
+_ADDED_NUMBER = r" \(\d+\)(?=\.[^.]*$|$)"  # as in "a (2).csv"
 _OF_THE_DISK = ("register.not_saved", "files.disk_full")
 
 
@@ -129,7 +131,9 @@ def add_files(register: Register, files: dict[str, Path], replace: bool, options
                     report.told += add_tests(register, path, may_read=None)
                 else:
                     with path.open("rb") as stream, register.files.arriving(name, stream) as copy:
-                        report.told += _add_sheets(register, copy, options, who)
+                        report.told += _add_sheets(
+                            register, copy, kept_name(path.name) if replace else "", options, who
+                        )
             except InputError as refusal:
                 if refusal.message.key in _OF_THE_DISK:
                     raise
@@ -137,7 +141,8 @@ def add_files(register: Register, files: dict[str, Path], replace: bool, options
     return report
 
 
-def _add_sheets(register: Register, path: Path, options: dict[str, Any], who: str) -> list[Message]:
+def _add_sheets(register: Register, path: Path, may_replace: str, options: dict[str, Any], who: str) -> list[Message]:
+    """`may_replace` is the name that it would have been kept under, had it come without its namesakes."""
     files, known, name = register.files, register.reading_options(), path.name
     if twin := _identical(path, files.paths().values()):
         if options:
@@ -148,13 +153,16 @@ def _add_sheets(register: Register, path: Path, options: dict[str, Any], who: st
     parts = register.parts_of(register.source(name, path, options))
     if cause := _why_unusable(parts):
         raise InputError(cause.key, **cause.values)
+    similar = None if earlier else _earlier_of(register, name, parts)
+    if similar == may_replace:
+        earlier = similar
     if earlier:
-        differences = changes(_held_parts(register)[earlier], parts)
-        files.replace(path, earlier, who)
-        told = [Message("register.replaced", name=(name := earlier), **differences.counts)]
+        differences = changes(before := _held_parts(register)[earlier], parts)
+        name = files.replace(path, earlier, who)
+        told = [Message("register.replaced", name=earlier, **differences.counts)]
         told += [Message("register.replaced_by_later_tests", name=name)] * differences.looks_like_new_tests
+        told += [Message("register.replaced_other_places", name=earlier)] * are_of_other_places(before, parts)
     else:
-        similar = _earlier_of(register, name, parts)
         told = [Message("register.added", name=(name := files.accept(path, who)))]
         told += [Message("register.resembles", name=name, other=similar)] * bool(similar)
     if options != known.get(name, {}):
@@ -177,11 +185,18 @@ def _held_parts(register: Register) -> dict[str, list[Survey]]:
 
 def _earlier_of(register: Register, name: str, parts: Sequence[Survey]) -> str | None:
     """The file that this one is probably a new state of. Townships' own files often share just their name."""
-    held, namesake = _held_parts(register), register.files.namesake_of(name)
-    if namesake and not are_of_other_places(held[namesake], parts):
-        held = {namesake: held[namesake]} | held  # the first to be tried
-        return sent_again_as(parts, held) or namesake
-    return sent_again_as(parts, held)
+    held = _held_parts(register)
+    names = {name.casefold(), register.files.successors().get(name, name).casefold()}
+    namesakes = {
+        each: own
+        for each, own in held.items()
+        if names & {each.casefold(), re.sub(_ADDED_NUMBER, "", each).casefold()} and not are_of_other_places(own, parts)
+    }
+    # A name that was only once a file's must also share a well with it.
+    sharing = (
+        each for each, own in namesakes.items() if each.casefold() == name.casefold() or share_a_number(own, parts)
+    )
+    return sent_again_as(parts, namesakes | held) or next(sharing, None)
 
 
 def _why_unusable(parts: Sequence[Survey]) -> Message | None:

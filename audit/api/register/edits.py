@@ -90,7 +90,7 @@ def correct(
     seen = max((each.id for each in table.stored), default=0) if seen is None else seen
     (mark,) = table.marks.of([row])
     number = corrections.record(register.database, mark, column, in_file, value, why, who, seen)
-    mended = Table(table.as_read, corrections.load_corrections(register.database))
+    mended = table.with_corrections(corrections.load_corrections(register.database))
     rows = mended.rows_of_well(row)
     new = verdicts(mended.part(rows), register.settings).results.iloc[int(np.searchsorted(rows, row))]
     told = [Message("register.correction_kept", number=number), _verdict(new)]

@@ -44,7 +44,7 @@ def _plan_papers(standing: Standing, lang: str) -> Iterator[tuple[str, bytes]]:
     latest, ours = standing.follow_ups[-1], letterhead(standing.audit.settings)
     documents = {
         "plan": papers.plan_html(latest.plan.as_approved, lang, ours),
-        "village-lists": papers.village_lists_html(latest.plan, lang, ours),
+        "village-lists": papers.village_lists_html(latest.plan.as_approved, lang, ours),
         "follow-up": papers.follow_up_html(latest, lang, ours),
     }
     for stem, content in zip(documents, pdf.convert_all(list(documents.values())), strict=True):

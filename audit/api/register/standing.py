@@ -20,7 +20,7 @@ from audit.register import approvals, follow_up, joins, readings, retests
 from audit.register.lookalikes import lookalikes
 from audit.register.marks import well_keys
 from audit.register.plan import GONE, Plan
-from audit.register.proposal import Proposal, propose, with_plan
+from audit.register.proposal import Proposal, propose, with_plans
 from audit.register.table import AsRead, Table
 from audit.register.variants import Variant
 from audit.settings import Settings
@@ -98,8 +98,9 @@ class Workings:
             as_read = self._stage(
                 "as_read", (contents.sources, names), lambda: self._read(register, contents, names, progress)
             )
-            made_from = (contents.sources, names, contents.corrections)
-            return self._stage("table", made_from, lambda: Table(as_read, contents.corrections))
+            work_days = as_read.work_days(approvals.work_done(register.database))
+            made_from = (contents.sources, names, contents.corrections, work_days)
+            return self._stage("table", made_from, lambda: Table(as_read, contents.corrections, work_days))
 
     def standing(self, register: Register, contents: Contents, progress: Progress = silent) -> Standing:
         with self._lock:
@@ -123,7 +124,7 @@ class Workings:
                     except InputError as refusal:
                         proposals[name] = refusal.message
             if plans:
-                audit = with_plan(audit, plans[-1])
+                audit = with_plans(audit, plans)
             elif isinstance(first := proposals.get("a"), Proposal):
                 audit = first.audit
             return Standing(contents, table, audit, plans, proposals)

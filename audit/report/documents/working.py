@@ -87,8 +87,8 @@ def working(
     if result.get("use_from") == "bills":
         years = result["billed_years"].replace("?", "").replace(";", ", ")
         hours = f"{{annual_energy_kwh}} ÷ {{P}} ({' '.join(filter(None, (say('use.bills', lang), years)))})"
-    if result.get("use_from") == "earlier_test":
-        hours = f"{significant(result['volume_used_m3'])} ÷ {{Q}} ({say('use.earlier_test', lang)})"
+    if result.get("use_from") == "other_test":
+        hours = f"{significant(result['volume_used_m3'])} ÷ {{Q}} ({say('use.other_test', lang)})"
     yield step("hours_used", hours)
     yield step("annual_energy", "{P} × {T}", fuel)
     if result["annual_saving"] > 0:

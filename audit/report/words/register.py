@@ -40,8 +40,15 @@ def progress_lines(follow_up: FollowUp, lang: str) -> Iterator[str]:
     yield say("register.progress", lang, freed=follow_up.plan.freed_money, money=money, **whole)
     if whole["wells_compared"]:
         yield say("register.achieved", lang, money=money, **whole)
-    if whole["wells_without_record"]:
-        yield say("register.without_record", lang, count=whole["wells_without_record"])
+    yield from caveat_lines(follow_up, lang)
+
+
+def caveat_lines(follow_up: FollowUp, lang: str) -> Iterator[str]:
+    """Of the saving achieved."""
+    if count := follow_up.whole.get("wells_without_record"):
+        yield say("register.without_record", lang, count=count)
+    if len(wells := follow_up.with_much_more_water):
+        yield say("register.much_more_water", lang, names=first_few(list(map(_named, wells.itertuples())), _MOST_NAMED))
 
 
 def plan_doubts(plan: Plan) -> Iterator[Message]:
@@ -50,6 +57,7 @@ def plan_doubts(plan: Plan) -> Iterator[Message]:
     doubts = {
         "funded_twice": wells["is_funded_twice"],
         "retest_needs_date": wells["retest_needs_date"],
+        "unused_test": wells["has_unused_test"],
         "first_test_resent": wells["is_first_test_resent"] & (wells["status"] == "done"),
         "wells_gone": wells["row"] == GONE,
     }

@@ -76,7 +76,8 @@ def _breaks(layout: Layout) -> Iterator[tuple[int, int, str, bool]]:
         is_a_month = bool(words.month_in(words.undated(text)))
         is_a_year = bool(words.year_in(text)) and says(text, r"年|year|^20\d\d$")
         # With no rows below it, it is the date under a signature.
-        if (not has_months if is_a_month else is_a_year) and (filled[row:] > 1).any():
+        is_a_subject = says(text, f"^(?:{_SUBJECT})")
+        if (not has_months if is_a_month else is_a_year or is_a_subject) and (filled[row:] > 1).any():
             breaks.append((row, row + 1, text, False))
     yield from sorted(breaks)
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from audit.core.arrays import either, group_numbers, known
 from audit.core.notes import Notes
-from audit.core.table import PLACE_COLUMNS, Bills, Survey, numbers, texts
+from audit.core.table import PLACE_COLUMNS, Billing, Bills, Survey, numbers, texts
 from audit.core.wording import Message, first_few
 from audit.survey.bills.layout import KEYS
 from audit.survey.bills.owners import NOBODY, by_name, find_owners, keys_of, lacking_a_meter, one_number_a_row
@@ -78,7 +78,7 @@ def join_bills(survey: Survey, bills: Mapping[int, Bills]) -> Survey:
     origin = {name: [getattr(sheets[at], name) for at in ledger["sheet_index"]] for name in ("file", "sheet")}
     ledger = ledger.rename(columns={"year": "billed_years", "kwh": "billed_kwh"}).assign(**origin)
     shown = [*_SHOWN, "billed_years", "months_billed", "billed_kwh", "bill_status", "file", "sheet", "source_row"]
-    return Survey(tests, notes.flags, sheets, ledger=ledger[shown])
+    return Survey(tests, notes.flags, sheets, ledger=ledger[shown], billing=Billing(well_of_row, _years_in_use(years)))
 
 
 def _all_meters(meters: pd.Series, owner: np.ndarray) -> pd.Series:
@@ -108,13 +108,17 @@ def _fill_aquifers(tests: pd.DataFrame, well_of_row: np.ndarray, aquifers: pd.Se
         tests["aquifer"] = own.where(own != "", given)
 
 
+def _years_in_use(years: pd.DataFrame) -> pd.DataFrame:
+    """A year of nothing beside years of use is mostly one from before the well or its meter."""
+    whole = years[years["status"] == "whole"]
+    return whole[(whole["kwh"] > 0) | (whole.groupby("owner")["kwh"].transform("max") == 0)]
+
+
 def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, notes: Notes) -> np.ndarray:
     """With the mean of each well's whole years, since wet and dry ones differ. Returns the rows that took it."""
-    whole = years[years["status"] == "whole"]
-    # A year of nothing beside years of use is mostly one from before the well or its meter.
-    whole = whole[(whole["kwh"] > 0) | (whole.groupby("owner")["kwh"].transform("max") == 0)]
-    billed_kwh, billed_years = years_by_test(tests, well_of_row, whole)
-    typed_kwh = numbers(tests, "annual_energy_kwh")
+    whole = _years_in_use(years)
+    billed = years_by_test(tests, well_of_row, whole)
+    billed_kwh, typed_kwh = billed["billed_kwh"].to_numpy(), numbers(tests, "annual_energy_kwh")
     # With no power measured, the verdict rests on the typed water and electricity being of one and the same year.
     is_measured = known(either(*(numbers(tests, name) for name in ("input_power_kw", "energy_kwh", "current_a"))))
     stands = (typed_kwh > 0) & (numbers(tests, "annual_volume_m3") > 0) & ~is_measured
@@ -122,7 +126,9 @@ def _fill(tests: pd.DataFrame, well_of_row: np.ndarray, years: pd.DataFrame, not
     if is_used.any():
         tests["billed_kwh"] = np.where(is_used, billed_kwh, np.nan)
         tests["annual_energy_kwh"] = either(numbers(tests, "billed_kwh"), typed_kwh)
-        tests["billed_years"] = billed_years.where(is_used).astype("str").array
+        tests["billed_years"] = billed["billed_years"].where(is_used).astype("str").array
+        if (is_anothers := is_used & billed["bill_is_of_another_test"].to_numpy()).any():
+            tests["bill_is_of_another_test"] = is_anothers
     differs = (typed_kwh > 0) & (np.abs(typed_kwh - billed_kwh) > _TYPED_AGREES * billed_kwh)
     both = {"typed": typed_kwh, "billed": billed_kwh}
     notes.flag("bills.bill_differs", "note", differs & ~is_used, "annual_energy_kwh", **both)

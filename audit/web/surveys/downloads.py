@@ -80,7 +80,10 @@ class _Files:
             followed, ours = follow_up(plan, audit.results), letterhead(audit.settings)
             writers |= {
                 "plan": (printed, lambda path, _: _print(path, papers.plan_html(plan.as_approved, language, ours))),
-                "villages": (printed, lambda path, _: _print(path, papers.village_lists_html(plan, language, ours))),
+                "villages": (
+                    printed,
+                    lambda path, _: _print(path, papers.village_lists_html(plan.as_approved, language, ours)),
+                ),
                 "follow_up": (printed, lambda path, _: _print(path, papers.follow_up_html(followed, language, ours))),
                 "plan_workbook": (
                     ".xlsx",

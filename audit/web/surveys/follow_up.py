@@ -12,7 +12,7 @@ from audit.register.follow_up import FollowUp
 from audit.register.lessons import LEAST_WELLS, Lessons, lessons
 from audit.register.plan import STATUSES
 from audit.report.sheets.csvfile import write_csv
-from audit.report.words.register import plan_doubts
+from audit.report.words.register import caveat_lines, plan_doubts
 from audit.web.settings import save_tables, stored_tables
 from audit.web.site import lang, site
 from audit.web.surveys import feedback, frame, variant_form
@@ -55,6 +55,7 @@ def follow_up(name: str) -> ResponseReturnValue:
         survey,
         followed=followed,
         sums=followed.whole,
+        caveats=list(caveat_lines(followed, lang())),
         doubts=list(plan_doubts(followed.plan)),
         plan_numbers=[each.number for each in survey.standing.plans],
         statuses=STATUSES,

@@ -56,7 +56,7 @@ class Shown:
 
     @cached_property
     def table(self) -> Table:
-        return Table(self.standing.table.as_read, self._corrections) if self.is_behind else self.standing.table
+        return self.standing.table.with_corrections(self._corrections) if self.is_behind else self.standing.table
 
     @cached_property
     def rows_behind(self) -> np.ndarray:

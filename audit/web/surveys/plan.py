@@ -94,7 +94,10 @@ def _variant(survey: Shown, key: str) -> dict[str, Any]:
         "reaching": int((wells["reaches_limit"] & (wells["verdict"] == "fail")).sum()),
         "cost_warning": basis.cost_warning(audit, lang(), wells["measures"]),
         "notes": list(notes),
-        "once_dropped": list(words.once_dropped_lines(proposal, survey.standing.plans, lang())),
+        "warnings": [
+            *words.once_dropped_lines(proposal, survey.standing.plans, lang()),
+            *(doubt.text(lang()) for each in survey.standing.plans for doubt in words.plan_doubts(each)),
+        ],
     }
 
 
