@@ -174,8 +174,8 @@ A2,东乡,深井,2025-04-01,40,45,10,300
 A3,东乡,浅井,2025-04-01,60,30,12,300
 """
     table = billed(across("2024年用电量", f"A1,{YEAR}"), tests=tests).coefficients
-    # Deep: (6000 × 2.5 + 3000 × 4) / 9000
+    # A1 lifted 6000 × 2 m³ in 2024, which takes 4800 kWh at its retest's 2.5. Deep: (12000 + 3000 × 4) / 7800
     assert table[["aquifer", "wells_counted", "water_m3_per_kwh"]].round(6).values.tolist() == [
-        ["deep", 2, 3],
+        ["deep", 2, round(24_000 / 7800, 6)],
         ["shallow", 1, 5],
     ]

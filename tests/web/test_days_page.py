@@ -87,7 +87,7 @@ def test_readings_from_two_tabs_are_all_kept(client, tests):
 @pytest.mark.slow
 def test_a_day_is_packed_in_the_browser(tests, server, page):
     page.goto(server() + "tests/?lang=zh")
-    page.get_by_label("勾选 丙.toml").uncheck()
+    page.get_by_label("勾选 丙").uncheck()
     with page.expect_download() as download:
         page.get_by_role("button", name="打包下载所选测试").click()
     assert download.value.suggested_filename == "现场测试 2027-05-13.zip"
