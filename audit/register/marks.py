@@ -73,6 +73,7 @@ class Marks:
         """`as_read` has `MARKED_COLUMNS` and `sheet_index`. `sources` and `sheets` have an entry for each sheet."""
         self._successors = {old: new for old, new in successors.items() if old not in sources}
         self._as_read, self.sources, self._sheets = as_read, sources, sheets
+        self._villages = texts(as_read, "village")
         source = pd.factorize(np.array(sources, object))[0][as_read["sheet_index"]]
         identities = as_read[[*WELL_KEY, "test_date", "test_order"]].assign(source=source)
         self._has_twin = identities.duplicated(keep=False).to_numpy()
@@ -101,6 +102,8 @@ class Marks:
         is_near = self._as_read["well_id"].isin({mark.well[-1] for mark in marks}).to_numpy()
         if any(mark.is_unnamed for mark in marks):
             is_near = is_near | self._as_read["is_unnamed"].to_numpy()
+        if all(villages := {mark.well[WELL_KEY.index("village")] for mark in marks}):  # each has its own well 1
+            is_near = is_near & self._villages.isin({*villages, ""}).to_numpy()
         by_well: dict[WellKey, Candidates] = defaultdict(dict)
         by_number: dict[str, Candidates] = defaultdict(dict)
         by_readings: dict[str, Candidates] = defaultdict(dict)

@@ -10,6 +10,8 @@ import pytest
 
 from audit.register import database
 
+pytestmark = pytest.mark.slow
+
 WELLS = {"01": 22, "02": 21, "03": 20}
 RELEASED = Path(__file__).parents[1] / "released" / "version-1" / "workspace"
 
@@ -62,7 +64,6 @@ def state(office):
     return office.unit_energies(), office.statuses("corrections"), plan
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
 @pytest.mark.parametrize("what", ["correct", "approve", "replace"])
 def test_a_kill_at_any_step_leaves_all_of_a_change_or_none(used, tmp_path, what):

@@ -4,6 +4,8 @@ import pytest
 
 from audit.api.register import store
 
+pytestmark = pytest.mark.slow
+
 WELLS = {"01": 22, "02": 14, "03": 9}
 
 

@@ -1,5 +1,7 @@
 import pytest
 
+pytestmark = pytest.mark.slow
+
 WELLS = {"01": 22, "02": 21, "03": 20, "04": 9}
 PLANNED = dict.fromkeys(("01", "02", "03"), "planned")
 
@@ -93,7 +95,6 @@ def test_a_step_that_cannot_be_is_refused(approved, arguments):
     assert (approved.run(*arguments).status, approved.statuses()) == (2, PLANNED)
 
 
-@pytest.mark.slow
 def test_an_export_has_the_plans_papers(approved, pdf_text):
     approved.do("export", "--out", approved.out, "--reports", "none")
     for name in ("plan", "village-lists", "follow-up"):

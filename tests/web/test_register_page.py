@@ -11,6 +11,8 @@ import pytest
 from audit.web.app import create_app
 from audit.web.surveys import held
 
+pytestmark = pytest.mark.slow
+
 HEADINGS = "井号,乡镇,村,测试日期,流量(m³/h),净扬程(m),输入功率(kW),年运行时间(h),经度,纬度"
 WELLS = {"01": 22, "02": 21, "03": 20, "04": 9}
 TABS = ("", "problems", "map", "plan", "follow-up", "summary", "reading", "wells/0")
@@ -180,7 +182,6 @@ def test_a_hand_test_is_added_by_its_button_or_dropped_and_counts_once(tab, tmp_
     assert "6.50" in tab.get("wells/4.html")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("lang", ["zh", "en"])
 def test_every_tab_keeps_users_text_as_text_and_shows_no_code(tab, lang):
     tab.send({"<i>1": 28, "=1+1": "<i>"}, "<i>.csv", place="<i>镇,<i>村")

@@ -7,6 +7,7 @@ from audit.programme.funding import interval_of
 from audit.register.follow_up import FollowUp
 from audit.register.plan import Plan
 from audit.report.words import basis, formats
+from audit.report.words.register import more_water_lines
 from audit.settings.retrofit import Share
 
 _MOST_FORCED = 50
@@ -73,6 +74,7 @@ def follow_up_headlines(follow_up: FollowUp, lang: str) -> Iterator[str]:
     ):
         if count:
             yield say(key, lang, count=count)
+    yield from more_water_lines(follow_up, lang)
 
 
 def follow_up_basis(plan: Plan, lang: str) -> Iterator[str]:

@@ -47,6 +47,10 @@ def caveat_lines(follow_up: FollowUp, lang: str) -> Iterator[str]:
     """Of the saving achieved."""
     if count := follow_up.whole.get("wells_without_record"):
         yield say("register.without_record", lang, count=count)
+    yield from more_water_lines(follow_up, lang)
+
+
+def more_water_lines(follow_up: FollowUp, lang: str) -> Iterator[str]:
     if len(wells := follow_up.with_much_more_water):
         yield say("register.much_more_water", lang, names=first_few(list(map(_named, wells.itertuples())), _MOST_NAMED))
 
