@@ -78,7 +78,12 @@ def lost(stored, opened, path=""):
 
 def commands(group):
     entries = {}
-    for name, command in {"pumpaudit": group, **group.commands}.items():
+    nested = {
+        f"{name} {inner}": command
+        for name, outer in group.commands.items()
+        for inner, command in getattr(outer, "commands", {}).items()
+    }
+    for name, command in {"pumpaudit": group, **group.commands, **nested}.items():
         entries[name] = {}
         # Parsed, since a callback may supply the default.
         defaults = command.make_context(name, [], resilient_parsing=True, obj={}).params
