@@ -10,6 +10,8 @@ from audit.core.tomlfile import read_toml
 from audit.web.app import create_app
 from tests.web.shown import CODE, Shown, submit
 
+pytestmark = pytest.mark.slow
+
 TOO_MUCH = {"seasons.0.required_flow_m3s": "3"}
 
 
@@ -70,7 +72,6 @@ def test_no_feasible_angle_is_said_above_the_form(client):
     assert ("No feasible" in top, "2.559" in top) == (True, True)
 
 
-@pytest.mark.slow
 def test_no_feasible_angle_heads_the_pdf(client, pdf_text):
     form = Shown(client.get("/calculators/station")).form | TOO_MUCH | {"action": "pdf"}
     text = pdf_text(io.BytesIO(client.post("/calculators/station", data=form).data))
@@ -78,7 +79,6 @@ def test_no_feasible_angle_heads_the_pdf(client, pdf_text):
     assert CODE.findall(text) == []
 
 
-@pytest.mark.slow
 def test_a_curve_is_pasted_refused_and_put_right(page, server):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.goto(server() + "calculators/well?lang=zh")

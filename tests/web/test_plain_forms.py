@@ -12,6 +12,8 @@ from audit.web.app import create_app
 from instruments.profile import built_in
 from tests.web.shown import Shown, submit
 
+pytestmark = pytest.mark.slow
+
 HAND_TEST = {
     "well.well_id": "W1",
     "well.flow_m3h": "50",
@@ -87,7 +89,6 @@ def test_a_refusal_marks_its_field_and_keeps_what_was_typed(client, address, typ
     assert {name: page.form.get(name) for name in sent} == sent
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("wrong", ["?", "-1e30"])
 @pytest.mark.parametrize("address", ["/settings", *(f"/calculators/{each}" for each in NAMES)])
 def test_every_figure_of_a_form_can_be_marked(tmp_path, address, wrong):
@@ -105,7 +106,6 @@ def test_a_refused_pressure_keeps_its_unit(client):
     assert {name: page.form[name] for name in typed} == typed
 
 
-@pytest.mark.slow
 def test_a_refused_reading_or_window_is_marked_beside_the_log(client):
     address = client.post(SIMULATED, data=Shown(client.get(SIMULATED)).form | START).location
     deadline = time.monotonic() + 60

@@ -21,6 +21,7 @@ TABS = ("", "problems", "map", "plan", "follow-up", "summary", "reading", "wells
 class Tab:
     def __init__(self, app):
         self.client = app.test_client()
+        self.client.environ_base["HTTP_ACCEPT"] = "text/html"
 
     def get(self, path=""):
         while "data-job" in (response := self.client.get(f"/surveys/county/{path}", follow_redirects=True)).text:

@@ -118,3 +118,17 @@ def test_long_work_can_be_cancelled():
 
     (job := Job(work)).cancelled.set()
     assert (job.finished.wait(30), job.error) == (True, Message("web.cancelled"))
+
+
+def test_a_script_is_led_to_plain_addresses_and_told_of_a_refusal_by_its_status(client):
+    sent = client.post(
+        "/surveys/", data={"files": (io.BytesIO(b"flow_m3h,net_lift_m,input_power_kw\n50,40,14"), "a.csv")}
+    )
+    assert sent.location == "/surveys/a/reading"
+    refused = [
+        client.post("/surveys/a/reading", data={"layout": "x", "column.1": "flow_m3h", "unit.1": "kg"}),
+        client.post("/surveys/a/download", data={"what": "ticked"}),
+        client.post("/surveys/a/budget", data={"budget": "much"}),
+        client.post("/surveys/a/files", data={"files": (io.BytesIO(b"x = 1"), "rig.toml")}),
+    ]
+    assert [each.status_code for each in refused] == [400] * 4

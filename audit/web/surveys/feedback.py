@@ -8,6 +8,7 @@ from typing import Any
 
 from flask import Response, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.wrappers import Response as Redirect
 
 from audit.api.register.store import this_user
 from audit.core.failures import input_error
@@ -49,28 +50,33 @@ def returning_to(endpoint: str, form: str = "", fields: dict[str, str] | None = 
     try:
         yield
     except (InputError, OSError) as error:
-        if not (refusal := input_error(error)):
+        if not (is_a_browser() and (refusal := input_error(error))):
             raise
         at_fault = error.name if isinstance(error, FieldError) else (fields or {}).get(refusal.message.key, "")
         feedback = Feedback((), [refusal.message], form, at_fault, request.form.to_dict())
-        abort(redirect(url_for(endpoint, told=_token(feedback), **place), 303))
+        abort(_leading_to(url_for(endpoint, **place), feedback))
 
 
 def go_to(endpoint: str, *told: Message, errors: Sequence[Message] = (), **place: Any) -> ResponseReturnValue:
-    token = _token(Feedback(told, errors)) if told or errors else None
-    return redirect(url_for(endpoint, told=token, **place), 303)
+    return _leading_to(url_for(endpoint, **place), Feedback(told, errors))
+
+
+def is_a_browser() -> bool:
+    """A script is told of a refusal by the answer's status, and follows no cookie."""
+    return "text/html" in request.headers.get("Accept", "")
 
 
 def taken() -> Feedback:
-    return site().feedback.pop(request.args.get("told", ""), Feedback())
+    return site().feedback.pop(request.cookies.get("told", ""), Feedback())
 
 
-def _token(feedback: Feedback) -> str:
-    kept, token = site().feedback, secrets.token_hex(4)
+def _leading_to(address: str, feedback: Feedback) -> Redirect:
+    kept, token, response = site().feedback, secrets.token_hex(4), redirect(address, 303)
     kept[token] = feedback
     for oldest in list(kept)[:-_KEPT]:
         kept.pop(oldest, None)
-    return token
+    response.set_cookie("told", token, samesite="Strict")
+    return response
 
 
 def who() -> str:

@@ -46,6 +46,8 @@ def upload(name: str | None = None) -> ResponseReturnValue:
             if not (refusal := input_error(error)):
                 raise
             errors.append(Message("register.not_added", name=kept_name(file), cause=refusal.message))
+    if errors and not (told or feedback.is_a_browser()):
+        raise InputError(errors[0].key, **errors[0].values)
     added = [each for each in told if each.key == "register.added"]
     if len(added) > 1:
         told = [Message("office.added_files", count=len(added)), *(each for each in told if each not in added)]

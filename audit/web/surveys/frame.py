@@ -47,7 +47,7 @@ def shown_or_refusal(name: str, may_be_behind: bool = False, must_wait: bool = F
 
 def shown(name: str, may_be_behind: bool = False) -> Shown:
     if isinstance(survey := shown_or_refusal(name, may_be_behind), Message):
-        abort(redirect(url_for("surveys.reading", name=name, told=request.args.get("told"))))
+        abort(redirect(url_for("surveys.reading", name=name)))
     return survey
 
 
