@@ -1,5 +1,7 @@
 """Write files whole or not at all, under names that every system takes."""
 
+import datetime
+import itertools
 import os
 import re
 import unicodedata
@@ -74,3 +76,11 @@ def distinct_stems(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]
         used.add(stem.casefold())
         stems.append(stem)
     return stems
+
+
+def place_aside(earlier: Path, name: str) -> Path:
+    """A free, dated name in the folder `earlier`, for what is replaced and never deleted."""
+    earlier.mkdir(exist_ok=True)
+    stamp = f"{datetime.datetime.now():%Y%m%d-%H%M%S}"
+    paths = (earlier / f"{stamp}-{number} {name}" for number in itertools.count(1))
+    return next(path for path in paths if not path.exists())

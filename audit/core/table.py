@@ -48,6 +48,7 @@ FURTHER_READINGS = (
     *("annual_energy_kwh", "annual_fuel_kg", "annual_hours", "grid_distance_m"),
 )
 PLACE_COLUMNS = ("county", "township", "village")
+WELL_KEY = (*PLACE_COLUMNS, "station_id", "well_id")  # every village has its own well number 1
 # No verdict rests on these. They join a well to its bills, and tell deep wells from shallow ones.
 LABEL_COLUMNS = ("meter_id", "account_id", "aquifer")
 

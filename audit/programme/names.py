@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import group_numbers
-from audit.core.table import PLACE_COLUMNS, texts
+from audit.core.table import PLACE_COLUMNS, WELL_KEY, texts
 from audit.core.wording import InputError
 from audit.settings.retrofit import Retrofit
 
@@ -21,6 +21,11 @@ class Shares(NamedTuple):
     floors: np.ndarray
     caps: np.ndarray
     shared: list[str]
+
+
+def full_name(key: Sequence[str]) -> str:
+    """As the settings and the commands name a well, from the texts of its `WELL_KEY`."""
+    return "/".join(filter(None, key))
 
 
 def wells_named(results: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
@@ -49,8 +54,8 @@ def _bears_exactly(results: pd.DataFrame, name: str) -> np.ndarray:
     """Also where a place or a number has a slash of its own."""
     parts, bears = name.split("/"), np.zeros(len(results), bool)
     rows = np.flatnonzero(results["well_id"].isin(["/".join(parts[first:]) for first in range(len(parts))]))
-    columns = (texts(results.iloc[rows], each) for each in (*PLACE_COLUMNS, "station_id", "well_id"))
-    bears[rows] = ["/".join(filter(None, key)) == name for key in zip(*columns, strict=True)]
+    columns = (texts(results.iloc[rows], each) for each in WELL_KEY)
+    bears[rows] = [full_name(key) == name for key in zip(*columns, strict=True)]
     return bears
 
 

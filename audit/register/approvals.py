@@ -110,8 +110,8 @@ def approve(database: Database, proposal: Proposal, who: str, note: str, was_sec
                 promise_id = insert(connection, "promises", mark=well["mark"], figures=figures)
             was_dropped = well["status"] == "dropped"
             insert(connection, "plan_promises", plan_id=plan_id, promise_id=promise_id, was_dropped=was_dropped)
-        first = connection.execute("SELECT value FROM facts WHERE name = 'variant_a'").fetchone()
         if was_second:
+            first = connection.execute("SELECT value FROM facts WHERE name = 'variant_a'").fetchone()
             keep_fact(connection, "variant_b", json.loads(first["value"]) if first else {})
         keep_fact(connection, "variant_a", proposal.variant.model_dump(mode="json") | {"basis": "revise"})
     return plan_id

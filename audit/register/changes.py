@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from audit.core.table import COLUMNS, LABEL_COLUMNS, NUMBER_COLUMNS, Survey, texts
+from audit.core.table import COLUMNS, LABEL_COLUMNS, NUMBER_COLUMNS, WELL_KEY, Survey, texts
 from audit.register.marks import plain
-from audit.verdict.doubts import WELL_KEY
 
 _MOSTLY = 0.6
 _BILLED = "period_energy_kwh"

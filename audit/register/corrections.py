@@ -13,7 +13,7 @@ from audit.core.wording import InputError
 from audit.register.cells import Cell, are_alike, cell_of, with_cells, worded
 from audit.register.database import Database, as_json, insert, now
 from audit.register.marks import Mark, Marks
-from audit.survey.bills.periods import years_by_test
+from audit.survey.bills.periods import month_numbers, years_by_test
 
 
 @dataclass(frozen=True)
@@ -122,9 +122,8 @@ def _with_bills_shared_again(
     if not len(rows):
         return tests
     days = pd.to_datetime(pd.Series(work_days, dtype="str")).reindex(rows)
-    work_month = (12 * days.dt.year + days.dt.month - 1).to_numpy(float)
     years = billing.years[billing.years["owner"].isin(owners[rows])]
-    billed = years_by_test(tests.iloc[rows], owners[rows], years, work_month).set_axis(rows)
+    billed = years_by_test(tests.iloc[rows], owners[rows], years, month_numbers(days)).set_axis(rows)
     billed["annual_energy_kwh"] = billed["billed_kwh"]
     tests = tests.assign(bill_is_of_another_test=tests.get("bill_is_of_another_test", False))
     tests.loc[rows, billed.columns] = billed

@@ -1,8 +1,6 @@
 """The files of a register, kept as they were sent. One that is replaced or removed moves to `earlier`."""
 
 import contextlib
-import datetime
-import itertools
 import os
 import shutil
 import sqlite3
@@ -12,7 +10,7 @@ from pathlib import Path, PurePath
 from typing import IO
 
 from audit.archive.scratch import scratch_folder
-from audit.core.files import can_be_replaced, distinct_stems, replacing, safe_stem
+from audit.core.files import can_be_replaced, distinct_stems, place_aside, replacing, safe_stem
 from audit.core.locks import waiting_for
 from audit.core.wording import InputError
 from audit.register.database import Database, insert, keep_fact, now
@@ -110,7 +108,7 @@ class Files:
 
     def decline(self, path: Path, who: str) -> None:
         self._record(path.name, "declined", who)
-        _move(path, self._place_aside(path.name))
+        _move(path, place_aside(self.folder / EARLIER, path.name))
 
     def accept(self, path: Path, who: str) -> str:
         """Beside the others. Returns the name that it is kept under."""
@@ -129,16 +127,16 @@ class Files:
         if earlier not in paths:
             raise InputError("register.file_gone", file=earlier)
         # The name may give a township, so the new one is kept wherever it is free.
-        is_taken = free_name(path.name, [*paths, *successors]) != path.name
-        name = earlier if is_taken and path.suffix.casefold() == paths[earlier].suffix.casefold() else None
-        name = name or free_name(path.name, [*paths, *successors])
+        name = free_name(path.name, [*paths, *successors])
+        if name != path.name and path.suffix.casefold() == paths[earlier].suffix.casefold():
+            name = earlier
         if name != earlier:
             successors = {old: name if new == earlier else new for old, new in successors.items()} | {earlier: name}
         if name == earlier and not can_be_replaced(paths[earlier]):
             raise InputError("files.in_use", file=str(paths[earlier]))
         order = [own for each in paths for own in dict.fromkeys([each, name] if each == earlier else [each])]
         with paths[earlier].open("rb") as stream:  # copied, so that at no moment does neither of the two count
-            write_stream(self._place_aside(earlier), stream)
+            write_stream(place_aside(self.folder / EARLIER, earlier), stream)
         self._record(name, "replaced", who, file_order=order, successors=successors)
         _move(path, self.folder / FILES / name)
         if name != earlier:
@@ -150,7 +148,7 @@ class Files:
         if not (path := self.paths().get(name)):
             raise InputError("register.file_gone", file=name)
         self._record(name, "removed", who)
-        path.rename(self._place_aside(name))
+        path.rename(place_aside(self.folder / EARLIER, name))
 
     def _left_behind(self) -> list[str]:
         """Replaced files that could not be taken away."""
@@ -162,12 +160,6 @@ class Files:
             insert(connection, "file_events", file=name, event=event, who=who, at=now())
             for fact, value in facts.items():
                 keep_fact(connection, fact, value)
-
-    def _place_aside(self, name: str) -> Path:
-        (self.folder / EARLIER).mkdir(exist_ok=True)
-        stamp = f"{datetime.datetime.now():%Y%m%d-%H%M%S}"
-        paths = (self.folder / EARLIER / f"{stamp}-{number} {name}" for number in itertools.count(1))
-        return next(path for path in paths if not path.exists())
 
 
 def _move(path: Path, target: Path) -> None:

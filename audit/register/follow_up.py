@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import known
-from audit.core.table import PLACE_COLUMNS, numbers
+from audit.core.table import PLACE_COLUMNS, WELL_KEY, numbers
 from audit.programme.compare import compare
 from audit.register.plan import GONE, STATUSES, Plan
-from audit.verdict.doubts import WELL_KEY
 
 # What a correction of the first test changes. The promise stays as it was made.
 _OF_THE_FIRST_TEST = ("unit_energy", "device_efficiency_pct")

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from audit.core.table import texts
+from audit.core.table import WELL_KEY, texts
 from audit.core.wording import InputError
 from audit.register.database import Database, as_json, insert, now
 from audit.register.marks import WellKey, may_be_one, well_keys
-from audit.verdict.doubts import WELL_KEY
 
 Renaming = dict[WellKey, WellKey]
 

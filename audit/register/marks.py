@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from audit.core.table import MEASURED_COLUMNS, texts
-from audit.verdict.doubts import WELL_KEY
+from audit.core.table import MEASURED_COLUMNS, WELL_KEY, texts
 
 WellKey = tuple[str, ...]  # the texts of `WELL_KEY`
 MARKED_COLUMNS = (*WELL_KEY, "test_date", "test_order", "source_row", "is_unnamed", *MEASURED_COLUMNS)

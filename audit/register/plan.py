@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from audit.core.table import WELL_KEY
 from audit.programme.funding import Programme
 from audit.register.variants import Variant
 from audit.settings import Settings
-from audit.verdict.doubts import WELL_KEY
 
 STATUSES = ("planned", "done", "retested", "dropped")
 # The columns of the results that an approval freezes: the test, and the advice on it.

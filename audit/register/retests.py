@@ -14,7 +14,7 @@ from audit.register.table import Table
 
 def placed(plans: Sequence[Plan], table: Table, results: pd.DataFrame) -> list[Plan]:
     """`plans` are in order. What a well saves after it is funded again belongs to the later plan."""
-    main_rows, done = table.main_rows(results)[table.well_of_row], []
+    main_rows, done = table.main_rows(results), []
     next_baselines: dict[int, int] = {}  # by the well's row
     for plan in reversed(plans):
         wells = _with_retests(_with_rows(plan.wells, table, main_rows), next_baselines, table, results, main_rows)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import group_numbers
-from audit.core.table import Bills, Survey, texts
+from audit.core.table import WELL_KEY, Bills, Survey, texts
 from audit.core.wording import InputError
 from audit.register import corrections
 from audit.register.corrections import Correction
@@ -17,7 +17,6 @@ from audit.register.joins import Renaming, renamed, renamed_bills
 from audit.register.marks import MARKED_COLUMNS, Mark, Marks, WellKey, well_keys
 from audit.register.plan import GONE
 from audit.survey.reader import combine
-from audit.verdict.doubts import WELL_KEY
 
 _POSITION = "position_as_read"
 
@@ -76,16 +75,26 @@ def _all_named(parts: Sequence[Survey]) -> list[Survey]:
     return named
 
 
+def claim_to_stand(results: pd.DataFrame) -> np.ndarray:
+    """Highest for a well's counted test; or else for its last invalid one; or else for its last row."""
+    kind = 2 * results["counted"].to_numpy() + (results["verdict"] == "invalid").to_numpy()
+    return kind.astype(np.int64) * len(results) + np.arange(len(results))
+
+
 class Table:
     """Its rows are those of `as_read`, whatever the corrections."""
 
     def __init__(self, as_read: AsRead, stored: Sequence[Correction], work_days: Mapping[int, str]) -> None:
         """`work_days` is as `AsRead.work_days` gives it."""
-        self.as_read, self.marks, self.stored, self._work_days = as_read, as_read.marks, stored, work_days
+        self.as_read, self.marks, self._work_days = as_read, as_read.marks, work_days
         self.corrections = corrections.placed(stored, as_read.survey, self.marks)
         survey = corrections.corrected(as_read.survey, self.corrections, work_days)
         # Again, since a test may have taken its place from a list of wells, or from a correction.
         self.survey = replace(survey, tests=renamed(survey.tests, as_read.names))
+
+    @property
+    def last_correction_id(self) -> int:
+        return max((each.id for each in self.corrections), default=0)
 
     def with_corrections(self, stored: Sequence[Correction]) -> "Table":
         return Table(self.as_read, stored, self._work_days)
@@ -110,12 +119,11 @@ class Table:
         return np.array([row_of.get(key, GONE) for key in keys], int)
 
     def main_rows(self, results: pd.DataFrame) -> np.ndarray:
-        """By well number, its counted test; or else its last invalid one; or else its last row."""
+        """For each row, the one that stands for its well."""
         count = len(results)
-        standing = 2 * results["counted"].to_numpy() + (results["verdict"] == "invalid").to_numpy()
         best = np.zeros(self.well_of_row.max() + 1, np.int64)
-        np.maximum.at(best, self.well_of_row, standing.astype(np.int64) * count + np.arange(count))
-        return best % count
+        np.maximum.at(best, self.well_of_row, claim_to_stand(results))
+        return (best % count)[self.well_of_row]
 
     def part(self, rows: np.ndarray) -> Survey:
         """A survey of just these rows, which are in order."""

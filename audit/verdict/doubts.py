@@ -7,10 +7,9 @@ from audit.core.arrays import either, group_numbers, known
 from audit.core.equipment import Equipment
 from audit.core.measured import Measured
 from audit.core.notes import Notes
-from audit.core.table import PLACE_COLUMNS, numbers, texts
+from audit.core.table import PLACE_COLUMNS, WELL_KEY, numbers, texts
 from audit.physics import energy
 
-WELL_KEY = (*PLACE_COLUMNS, "station_id", "well_id")  # every village has its own well number 1
 STATED_AGREES_POINTS = 2.0
 _UNDATED = np.iinfo(np.int64).min  # NaT, as a number
 _BEST_PUMP, _GAUGES_AGREE = 0.93, 0.97

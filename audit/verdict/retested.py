@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from audit.core.arrays import either, group_numbers, known
-from audit.core.table import numbers
-from audit.verdict.doubts import WELL_KEY
+from audit.core.table import WELL_KEY, numbers
 
 
 def other_tests_volume_m3(

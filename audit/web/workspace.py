@@ -1,12 +1,10 @@
 """The folder that keeps the page's work, as ordinary files that the commands also read."""
 
-import datetime
-import itertools
 import threading
 from pathlib import Path
 from typing import Any
 
-from audit.core.files import distinct_stems, safe_stem, write_file
+from audit.core.files import distinct_stems, place_aside, safe_stem, write_file
 from audit.core.tomlfile import toml_text
 from audit.core.wording import InputError
 from audit.settings import Settings, load_settings
@@ -53,10 +51,7 @@ class Workspace:
 
     def set_aside(self, path: Path) -> None:
         """Nothing is deleted: it goes to the folder `earlier`."""
-        stamp = f"{datetime.datetime.now():%Y%m%d-%H%M%S}"
-        self.path("earlier").mkdir(exist_ok=True)
-        names = (self.root / "earlier" / f"{stamp}-{number} {path.name}" for number in itertools.count(1))
-        path.rename(next(name for name in names if not name.exists()))
+        path.rename(place_aside(self.path("earlier"), path.name))
 
     def save(self, path: Path, text: str) -> None:
         if path.exists() and path.read_bytes() != text.encode():

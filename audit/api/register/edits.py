@@ -8,25 +8,19 @@ import pandas as pd
 
 from audit.api.register.standing import Standing, verdicts
 from audit.api.register.store import Register
-from audit.core.table import MEASURED_COLUMNS, USE_COLUMNS
+from audit.core.table import MEASURED_COLUMNS, USE_COLUMNS, WELL_KEY
 from audit.core.wording import InputError, Message, first_few
-from audit.programme.names import wells_named
+from audit.programme.names import full_name, wells_named
 from audit.register import corrections, joins
 from audit.register.cells import are_alike, cell_of, parse_cell
 from audit.register.marks import WellKey, well_keys
 from audit.register.plan import GONE
-from audit.register.table import Table
+from audit.register.table import Table, claim_to_stand
 from audit.report.words.formats import beside_limit
 from audit.settings import Settings
-from audit.verdict.doubts import WELL_KEY
 
 _MOST_NAMED = 5
 _ALWAYS_USED = ("flow_m3h", "net_lift_m", "input_power_kw")  # a test that states these needs no other route to them
-
-
-def full_name(key: Sequence[str]) -> str:
-    """As the settings and the commands name a well."""
-    return "/".join(filter(None, key))
 
 
 def short_names(table: Table, rows: Sequence[int]) -> list[str]:
@@ -73,10 +67,8 @@ def rows_in_file(table: Table, rows: np.ndarray, file: str) -> np.ndarray:
 
 
 def counted_row(table: Table, rows: np.ndarray, settings: Settings) -> int:
-    """Of one well's tests, the one that counts; or else its last invalid one; or else its last."""
-    results = verdicts(table.part(rows), settings).results
-    standing = 2 * results["counted"].to_numpy() + (results["verdict"] == "invalid").to_numpy()
-    return int(rows[np.flatnonzero(standing == standing.max())[-1]])
+    """Of one well's tests, the one that stands for it."""
+    return int(rows[claim_to_stand(verdicts(table.part(rows), settings).results).argmax()])
 
 
 def correct(
@@ -87,7 +79,7 @@ def correct(
     is_in_conflict = any((each.row, each.column, each.state) == (row, column, "conflict") for each in table.corrections)
     if are_alike(value, cell_of(table.survey.tests, row, column)) and not is_in_conflict:
         return [Message("register.says_so_already")]
-    seen = max((each.id for each in table.stored), default=0) if seen is None else seen
+    seen = table.last_correction_id if seen is None else seen
     (mark,) = table.marks.of([row])
     number = corrections.record(register.database, mark, column, in_file, value, why, who, seen)
     mended = table.with_corrections(corrections.load_corrections(register.database))
@@ -110,14 +102,13 @@ def join(register: Register, table: Table, pairs: Sequence[tuple[int, int]], is_
     joins.decide(register.database, [(well, other) for well, other in keys], is_same, who)
 
 
-def part_again(register: Register, well: str, other: str, who: str) -> bool:
+def part_again(register: Register, well: str, other: str, who: str) -> None:
     """Undoes the join of the wells that had these names, if there is one."""
     for each in reversed(joins.load_joins(register.database)):
         one, two = (set(_named_among([each.well, each.other], name)) for name in (well, other))
         if each.is_same and one and two and len(one | two) == 2:
             register.database.undo("joins", each.id, who)
-            return True
-    return False
+            return
 
 
 def promise_for(standing: Standing, name: str) -> int:

@@ -54,7 +54,7 @@ class Standing:
     @cached_property
     def main_rows(self) -> np.ndarray:
         """For each row, the one that stands for its well."""
-        return self.table.main_rows(self.audit.results)[self.table.well_of_row]
+        return self.table.main_rows(self.audit.results)
 
     @cached_property
     def plan_status(self) -> pd.Series:

@@ -8,13 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from audit.core.table import PLACE_COLUMNS
+from audit.core.table import PLACE_COLUMNS, WELL_KEY
 from audit.register.follow_up import FollowUp
 from audit.register.plan import Plan
 from audit.report.documents.paper import render_paper
 from audit.report.words import basis, plan_lines
 from audit.settings.organisation import Organisation
-from audit.verdict.doubts import WELL_KEY
 
 Row = dict[str, Any]
 

@@ -8,11 +8,10 @@ import pandas as pd
 
 from audit.core.arrays import group_numbers
 from audit.core.progress import Progress
-from audit.core.table import numbers
+from audit.core.table import WELL_KEY, numbers
 from audit.core.wording import Message
 from audit.programme.outcome import Audit
 from audit.verdict import coordinates
-from audit.verdict.doubts import WELL_KEY
 
 # With the decimals of each figure.
 FIGURES = {

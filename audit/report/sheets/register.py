@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from audit.core.table import PLACE_COLUMNS
+from audit.core.table import PLACE_COLUMNS, WELL_KEY
 from audit.core.wording import say
+from audit.programme.names import full_name
 from audit.register.cells import Cell, worded
 from audit.register.corrections import Correction
 from audit.register.follow_up import FollowUp
@@ -13,7 +14,6 @@ from audit.register.joins import Join
 from audit.register.plan import Plan
 from audit.report.sheets.xlsx import Sheet
 from audit.report.words import formats
-from audit.verdict.doubts import WELL_KEY
 
 _CORRECTION_COLUMNS = (
     *("well_id", "column", "was", "value", "why", "who", "when", "status", "number", "in_file"),
@@ -36,7 +36,7 @@ def register_tables(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "corrections.csv", correction_table(corrections)
     if joins:
-        names = [["/".join(filter(None, key)) for key in (each.well, each.other)] for each in joins]
+        names = [[full_name(each.well), full_name(each.other)] for each in joins]
         decided = pd.DataFrame([(each.is_same, each.who, each.at) for each in joins], columns=["joined", "who", "when"])
         yield "joins.csv", pd.DataFrame(names, columns=["well", "other"]).join(decided)
     if follow_ups:

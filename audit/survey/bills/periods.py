@@ -28,6 +28,11 @@ def years_by_test(
     return billed.assign(bill_is_of_another_test=billed.index.isin(periods["row"]) & ~billed.index.isin(own.index))
 
 
+def month_numbers(dates: pd.Series) -> np.ndarray:
+    """From the year 0, as bills count them."""
+    return (12 * dates.dt.year + dates.dt.month - 1).to_numpy(float)
+
+
 def _mean_and_names(years: pd.DataFrame, by: str) -> pd.DataFrame:
     listed = (years["year"].astype(object) + ";").groupby(years[by]).sum()
     names = listed.astype("str").str.rstrip(";")
@@ -41,7 +46,7 @@ def _periods(tests: pd.DataFrame, well_of_row: np.ndarray, work_month: np.ndarra
         {
             "row": np.arange(len(tests)),
             "owner": well_of_row,
-            "month": (12 * dates.dt.year + dates.dt.month - 1).to_numpy(float),
+            "month": month_numbers(dates),
             "order": either(numbers(tests, "test_order"), 0),
             "work": work_month,
         }

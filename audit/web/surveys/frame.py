@@ -51,10 +51,15 @@ def shown(name: str, may_be_behind: bool = False) -> Shown:
     return survey
 
 
-def paged(count: int, size: int = PAGE_ROWS) -> dict[str, Any]:
-    last = max(-(-count // size), 1)
+def paged(count: int) -> dict[str, Any]:
+    last = max(-(-count // PAGE_ROWS), 1)
     number = min(max(request.args.get("page", 1, int), 1), last)
-    return {"count": count, "page_number": number, "last_page": last, "part": slice((number - 1) * size, number * size)}
+    return {
+        "count": count,
+        "page_number": number,
+        "last_page": last,
+        "part": slice((number - 1) * PAGE_ROWS, number * PAGE_ROWS),
+    }
 
 
 def tab(template: str, survey: Shown, **context: Any) -> ResponseReturnValue:

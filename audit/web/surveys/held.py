@@ -14,7 +14,7 @@ import pandas as pd
 from audit.api.register.standing import Standing, Workings, verdicts
 from audit.api.register.store import Contents, Register
 from audit.core.progress import Progress
-from audit.core.table import PLACE_COLUMNS
+from audit.core.table import WELL_KEY
 from audit.core.wording import InputError, Message
 from audit.programme.outcome import Audit
 from audit.register.table import Table
@@ -23,7 +23,6 @@ from audit.web.site import site
 
 Kept = TypeVar("Kept")
 _HELD = 3
-_NAMES = (*PLACE_COLUMNS, "station_id", "well_id")  # correcting one may move a test to another well
 # Advice on more tests than these takes longer than a clerk should wait for a corrected cell.
 MOST_ROWS_WAITED_FOR = 3000
 _QUIET_S = 3  # corrections come in runs, and each would start the advice again
@@ -64,8 +63,9 @@ class Shown:
         differing = set(self.table.corrections) ^ set(self.standing.table.corrections) if self.is_behind else set()
         rows = [each.row for each in differing if each.row is not None]
         wells = self.standing.table.well_of_row
+        # Correcting its number or place may move a test to another well.
         moved = (
-            self.table.rows_of_well(each.row) for each in differing if each.row is not None and each.column in _NAMES
+            self.table.rows_of_well(each.row) for each in differing if each.row is not None and each.column in WELL_KEY
         )
         return np.unique(np.concatenate([np.flatnonzero(np.isin(wells, wells[rows])), *moved]))
 

@@ -74,10 +74,14 @@ def asked_version(survey: Shown, plan_id: int | None) -> Plan | None:
     return retests.placed([earlier, *later], standing.table, survey.audit.results)[0]
 
 
+def _on_the_form(own: dict[str, variants.Variant], key: str) -> variants.Variant:
+    """The second begins as a copy of the first."""
+    return own["a"] if own[key] == variants.Variant() else own[key]
+
+
 def _variant(survey: Shown, key: str) -> dict[str, Any]:
     own, proposal = survey.standing.contents.variants, survey.standing.proposals.get(key)
-    # The second begins as a copy of the first.
-    chosen = variant_form.in_force(own["a"] if own[key] == variants.Variant() else own[key], survey)
+    chosen = variant_form.in_force(_on_the_form(own, key), survey)
     shown = {
         "stamp": own[key].stamp,
         "chosen": chosen,
@@ -118,7 +122,7 @@ def choose(name: str, key: str) -> ResponseReturnValue:
     with feedback.returning_to(".plan", f"variant-{key}", name=name):
         if request.form.get("stamp", own[key].stamp) != own[key].stamp:
             raise InputError("office.variant_moved")
-        before = own["a"] if own[key] == variants.Variant() else own[key]
+        before = _on_the_form(own, key)
         variant = variants.Variant() if "clear" in request.form else variant_form.parse(survey, before)
         variants.keep_variant(survey.register.database, key, variant)
     return feedback.go_to(".plan", name=name, list=key)

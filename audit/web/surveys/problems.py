@@ -11,6 +11,7 @@ from audit.api.register import edits
 from audit.core.problems import NO_ROW, SEVERITIES, problem_table
 from audit.core.table import Flag, texts
 from audit.core.wording import InputError, Message
+from audit.programme.names import full_name
 from audit.register.cells import worded
 from audit.web.site import lang
 from audit.web.surveys import feedback, frame
@@ -53,14 +54,14 @@ def problems(name: str) -> ResponseReturnValue:
             for each in corrections
             if each.state == "conflict" and each.row is not None
         ],
-        last_seen=max((each.id for each in corrections), default=0),
+        last_seen=survey.table.last_correction_id,
         corrections=sorted(corrections, key=lambda each: (each.state != "lost", -each.id))[:_MOST_DECISIONS_SHOWN],
         correction_count=len(corrections),
         worded=worded,
         pairs=_pairs(survey),
         pair_counts=survey.standing.lookalikes["reason"].value_counts().to_dict(),
         joins=survey.standing.contents.joins[::-1][:_MOST_DECISIONS_SHOWN],
-        full_name=edits.full_name,
+        full_name=full_name,
         stamp=survey.rows_stamp,
         returns=survey.kept("returns", lambda: _files_to_return(survey)),
         **paging,

@@ -11,6 +11,7 @@ from audit.api.register import edits
 from audit.core.problems import problem_table
 from audit.core.table import CHOICE_COLUMNS
 from audit.core.wording import InputError, Message
+from audit.programme.names import full_name
 from audit.register import approvals
 from audit.register.cells import CORRECTABLE, cell_of, column_named, worded
 from audit.register.marks import Mark, well_keys
@@ -64,10 +65,10 @@ def _well_page(survey: Shown, row: int) -> ResponseReturnValue:
         other_columns=[name for name in CORRECTABLE if cell_of(table.survey.tests, row, name) is None],
         choices=CHOICE_COLUMNS,
         mark=table.marks.of([row])[0].text(),
-        last_seen=max((each.id for each in table.stored), default=0),
+        last_seen=table.last_correction_id,
         corrections=[each for each in reversed(table.corrections) if each.row in set(rows.tolist())],
         worded=worded,
-        other_names=[edits.full_name(old) for old, new in names.items() if new == key],
+        other_names=[full_name(old) for old, new in names.items() if new == key],
         promises=_promises(survey, row),
         plan_status=survey.standing.plan_status.iloc[row],
         stamp=survey.rows_stamp,
